@@ -1,0 +1,53 @@
+"""Choose which loads a microgrid curtails: a knapsack with complex-valued weights."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from drmlab._files import data_path
+from drmlab.model import Instance, Solution
+from drmlab.scenarios import SCENARIOS, scenario
+from drmlab.solvers import methods, solve
+
+if TYPE_CHECKING:
+    from drmlab.comparison import compare
+    from drmlab.dynamics import Run, failure_trace, schedule, simulate
+    from drmlab.experiments import sweep
+    from drmlab.loads import read_loads
+
+__all__ = [
+    "SCENARIOS",
+    "Instance",
+    "Run",
+    "Solution",
+    "compare",
+    "data_path",
+    "failure_trace",
+    "methods",
+    "read_loads",
+    "scenario",
+    "schedule",
+    "simulate",
+    "solve",
+    "sweep",
+]
+
+# These need pandas, so they load on first use.
+_LAZY = {
+    "compare": "comparison",
+    "Run": "dynamics",
+    "failure_trace": "dynamics",
+    "schedule": "dynamics",
+    "simulate": "dynamics",
+    "sweep": "experiments",
+    "read_loads": "loads",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'drmlab' has no attribute {name!r}")
+    return getattr(import_module(f"drmlab.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,235 @@
+"""The problem, its one feasibility test, and what a method returns. Units: kW, kvar and kVA."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+SLACK = 1e-12  # lets an exact fit survive rounding
+
+
+def within(p: Any, q: Any, capacity: float) -> Any:
+    """Whether the total demand p + iq lies in the disc. This alone decides feasibility."""
+    return np.hypot(p, q) <= capacity * (1 + SLACK)
+
+
+def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """An array backed by `bytes`, which nobody can make writable and so anybody may share."""
+    if isinstance(array.base, bytes) and array.flags.c_contiguous:
+        return array
+    return np.frombuffer(array.tobytes(), array.dtype)
+
+
+def _column(name: str, numbers: ArrayLike) -> Floats:
+    try:
+        if np.iscomplexobj(numbers):
+            raise TypeError("give the real and imaginary parts as p and q")
+        array = np.asarray(numbers, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must hold real numbers: {error}") from None
+    if array.ndim != 1:
+        raise ValueError(f"{name} must be one-dimensional, but has shape {array.shape}")
+    if not np.abs(array).max(initial=0) <= 1e100:
+        k = int(np.argmin(np.abs(array) <= 1e100))
+        cause = "NaN" if np.isnan(array[k]) else "infinite" if np.isinf(array[k]) else "too large"
+        raise ValueError(f"{name}[{k}] is {cause}: numbers must be finite and at most 1e100")
+    return _frozen(array)
+
+
+def _capacity(capacity: float) -> float:
+    try:
+        number = float(capacity)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"capacity must be one number in kVA, not {capacity!r}") from None
+    if not math.isfinite(number):
+        raise ValueError(f"capacity is {'NaN' if math.isnan(number) else 'infinite'}")
+    if number < 0:
+        raise ValueError(f"capacity is negative: {number}")
+    return number
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Instance:
+    """Customer k draws p[k] + i q[k] and is worth value[k]; the kept total must fit `capacity`.
+
+    >>> Instance([3, 4], [4, 3], [1, 2], capacity=9).fits([True, True])
+    False
+    """
+
+    p: Floats
+    q: Floats
+    value: Floats
+    capacity: float
+    names: tuple[str, ...] | None
+
+    def __init__(
+        self,
+        p: ArrayLike,
+        q: ArrayLike,
+        value: ArrayLike,
+        capacity: float,
+        names: Iterable[object] | None = None,
+    ) -> None:
+        fields: dict[str, Any] = {
+            "p": _column("p", p),
+            "q": _column("q", q),
+            "value": _column("value", value),
+            "names": None if names is None else tuple(map(str, names)),
+        }
+        lengths = {name: len(field) for name, field in fields.items() if field is not None}
+        if len(set(lengths.values())) > 1:
+            found = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+            raise ValueError(f"unequal lengths: {found}")
+        if fields["value"].min(initial=0) < 0:
+            k = int(fields["value"].argmin())
+            raise ValueError(f"value[{k}] is negative: {fields['value'][k]}")
+        vars(self).update(fields, capacity=_capacity(capacity))
+
+    @classmethod
+    def from_frame(cls, table: pd.DataFrame, capacity: float) -> Instance:
+        """Build from the columns p_kw, q_kvar, value and (optional) name, as `read_loads` gives."""
+        if missing := [name for name in ("p_kw", "q_kvar", "value") if name not in table]:
+            raise ValueError(f"the table lacks {', '.join(missing)}; pass it through read_loads")
+        return cls(table["p_kw"], table["q_kvar"], table["value"], capacity, table.get("name"))
+
+    def with_capacity(self, capacity: float) -> Instance:
+        """The same customers under another capacity. The arrays are shared, not copied."""
+        twin = object.__new__(Instance)
+        vars(twin).update(vars(self), capacity=_capacity(capacity))
+        return twin
+
+    def fits(self, retained: ArrayLike) -> bool:
+        """Whether the customers marked True can be served together."""
+        total = self.load(retained)
+        return bool(within(total.real, total.imag, self.capacity))
+
+    def load(self, retained: ArrayLike) -> complex:
+        """The total demand P + iQ of the customers marked True."""
+        mask = np.asarray(retained, dtype=bool)
+        if mask.shape != self.p.shape:
+            raise ValueError(f"expected {len(self)} True/False marks, but got shape {mask.shape}")
+        chosen = np.flatnonzero(mask)
+        return complex(self.p[chosen].sum(), self.q[chosen].sum())
+
+    @cached_property
+    def magnitude(self) -> Floats:
+        """Each customer's apparent power |S|."""
+        return _frozen(np.hypot(self.p, self.q))
+
+    @property
+    def theta(self) -> float:
+        """The angle, in radians, of the narrowest sector that holds every demand."""
+        return self._sector[1]
+
+    @cached_property
+    def _sector(self) -> tuple[float, float]:
+        """Where that sector starts, and its width."""
+        angles = np.arctan2(self.q, self.p)[(self.p != 0) | (self.q != 0)]
+        if not angles.size:
+            return 0.0, 0.0
+        if np.ptp(angles) <= math.pi:
+            return float(angles.min()), float(np.ptp(angles))
+        angles.sort()
+        gaps = np.diff(angles, prepend=angles[-1] - math.tau)
+        return float(angles[gaps.argmax()]), float(math.tau - gaps.max())
+
+    @property
+    def _acute(self) -> bool:
+        """Whether theta <= 90 degrees, so that adding a demand never shortens a total."""
+        return self.theta <= math.pi / 2 + 1e-14
+
+    def __len__(self) -> int:
+        return len(self.p)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Instance, (self.p, self.q, self.value, self.capacity, self.names)
+
+    def __repr__(self) -> str:
+        demand = math.hypot(self.p.sum(), self.q.sum())
+        return (
+            f"<Instance: {len(self)} customers, demand {demand:,.6g} kVA, "
+            f"capacity {self.capacity:,.6g} kVA>"
+        )
+
+
+def ratio(achieved: float, best: float) -> float:
+    """achieved / best, where 0 / 0 is 1 and anything else over 0 is infinite."""
+    return achieved / best if best > 0 else 1.0 if achieved == 0 else math.inf
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """A feasible set, and what is proven about it."""
+
+    instance: Instance
+    method: str
+    objective: str
+    retained: Mask
+    value: float
+    """Value kept."""
+    cost: float
+    """Value curtailed."""
+    bound: float | None
+    """A proven upper bound on the best value kept."""
+    optimal: bool
+    """Proven within `gap` of the optimum."""
+    guarantee: float | None
+    """Proven ratio to the optimum: value is at least this share, or cost at most this multiple."""
+    seconds: float
+    trace: tuple[tuple[float, float, float], ...] = ()
+    """(seconds, value, bound) each time that a search improved either."""
+
+    @property
+    def capacity_used(self) -> float:
+        """The kept load as a share of the capacity."""
+        load = abs(self.instance.load(self.retained))
+        return load / self.instance.capacity if load else 0.0
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a customer: name, p_kw, q_kvar, value, retained."""
+        import pandas as pd
+
+        inst = self.instance
+        names = inst.names or [str(k) for k in range(len(inst))]
+        columns = {"name": names, "p_kw": inst.p, "q_kvar": inst.q, "value": inst.value}
+        return pd.DataFrame({**columns, "retained": self.retained})
+
+    def _summary(self) -> dict[str, str]:
+        if self.optimal:
+            proof = "proven optimal"
+        elif self.guarantee is None:
+            proof = "no guarantee"
+        elif self.objective == "max":
+            proof = f"at least {self.guarantee:.4%} of the optimum"
+        else:
+            proof = f"at most {self.guarantee:.6g} times the least cost"
+        return {
+            "method": f"{self.method} ({self.objective.upper()}PA)",
+            "customers kept": f"{self.retained.sum():,} of {len(self.instance):,}",
+            "value kept": f"{self.value:,.8g}",
+            "value curtailed": f"{self.cost:,.8g}",
+            "capacity used": f"{self.capacity_used:.1%} of {self.instance.capacity:,.8g} kVA",
+            "quality": proof,
+            "time": f"{self.seconds * 1e3:,.2f} ms",
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{label:<16}{text}" for label, text in self._summary().items())
+
+    def _repr_html_(self) -> str:
+        rows = (f"<tr><th>{k}</th><td>{escape(v)}</td></tr>" for k, v in self._summary().items())
+        return f"<table>{''.join(rows)}</table>"

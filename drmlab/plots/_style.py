@@ -1,0 +1,77 @@
+"""The look that all figures share."""
+
+import io
+import zlib
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colour-blind-safe palette. These hues mean methods and nothing else.
+_COLOURS = {
+    "gva": "#E69F00",
+    "gda": "#CC79A7",
+    "gra": "#0072B2",
+    "1dpa": "#D55E00",
+    "2sa": "#009E73",
+    "aligned": "#56B4E9",
+    "exact": "#000000",
+    "milp": "#7F7F7F",
+}
+_SPARE = ("#882255", "#999933", "#44AA99")  # for methods added to the registry
+
+INK = "#333333"  # outlines and notes
+MUTED = "#B5B5B5"  # whatever is curtailed or in the background
+SHADE = "#EEF1F4"  # the inside of the disc
+ACCENT = "#332288"  # the one thing to look at, when it is not a method
+
+
+def colour(method: str) -> str:
+    """A method's colour. A variant, such as "gra skip", shares it and differs by line style."""
+    name = method.split()[0].lower()
+    return _COLOURS.get(name) or _SPARE[zlib.crc32(name.encode()) % len(_SPARE)]
+
+
+def label(method: str) -> str:
+    """The paper's five algorithms go in capitals, as it writes them."""
+    name, space, variant = method.partition(" ")
+    paper = name in ("gva", "gda", "gra", "1dpa", "2sa")
+    return (name.upper() if paper else name) + space + variant
+
+
+def plain(text: object) -> str:
+    """Users' text, made safe from Matplotlib's reading of $...$ as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+class Picture(Figure):
+    """A figure that shows itself in Jupyter without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png", facecolor="white", pil_kwargs={"compress_level": 3})
+        return buffer.getvalue()
+
+
+def canvas(
+    rows: int = 1,
+    columns: int = 1,
+    size: tuple[float, float] = (7.0, 4.2),
+    margins: tuple[float, float, float, float] | None = None,
+    **grid: Any,
+) -> tuple[Picture, list[Axes]]:
+    """A figure of `size` inches and its axes, row by row. `grid` goes to `Figure.subplots`.
+
+    Automatic layout draws everything twice, so a figure behind a widget gives fixed `margins`
+    (left, bottom, right, top, in inches) instead.
+    """
+    figure = Picture(figsize=size, dpi=100, layout=None if margins else "constrained")
+    if margins:
+        (left, bottom, right, top), (width, height) = margins, size
+        figure.subplots_adjust(
+            left / width, bottom / height, 1 - right / width, 1 - top / height, 0.3, 0.4
+        )
+    axes = list(figure.subplots(rows, columns, squeeze=False, **grid).flat)
+    for ax in axes:
+        ax.spines[["top", "right"]].set_visible(False)
+    return figure, axes

@@ -1,0 +1,170 @@
+"""Drive the notebooks in a real JupyterLab on loopback, for the browser tests and the benchmark."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+
+PROJECT = Path(__file__).parent.parent
+CONTROLS = ".widget-slider, .widget-dropdown, .widget-checkbox, .widget-toggle-buttons"
+ERRORS = ".drm-error, [data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error"
+PATIENCE_MS = 240_000
+_LAST_WORDS = "the notebook has run"
+_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_SETTINGS = {
+    "notebook-extension/tracker": {"windowingMode": "none"},  # keep every cell in the page
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+}
+
+
+def chromium() -> str | None:
+    """The browser named by DRMLAB_BROWSER, else Chromium or Chrome from PATH."""
+    names = [os.environ.get("DRMLAB_BROWSER", ""), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+class Lab:
+    """A running JupyterLab that serves a scratch copy of the project, and a browser."""
+
+    def __init__(self, browser: Browser, url: str, token: str, root: Path) -> None:
+        self.browser, self.url, self.token, self.root = browser, url, token, root
+
+    @contextmanager
+    def run(self, name: str) -> Iterator[Page]:
+        """Open a notebook, choose Run All Cells, and wait for the last one."""
+        book = nbformat.read(PROJECT / "notebooks" / name, as_version=4)
+        book.cells.append(nbformat.v4.new_code_cell(f"print({_LAST_WORDS!r})"))
+        nbformat.write(book, self.root / "notebooks" / name)
+        page = self.browser.new_page(viewport={"width": 1400, "height": 1200})
+        try:
+            workspace = f"{self.url}lab/workspaces/{secrets.token_hex(4)}"
+            page.goto(f"{workspace}/tree/notebooks/{name}?token={self.token}")
+            page.get_by_text("| Idle").wait_for(timeout=PATIENCE_MS)
+            page.get_by_role("menuitem", name="Run", exact=True).click()
+            page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+            done = page.locator(".jp-OutputArea-output", has_text=_LAST_WORDS)
+            done.or_(page.locator(ERRORS)).first.wait_for(state="attached", timeout=PATIENCE_MS)
+            assert_no_error(page)
+            yield page
+            assert_no_error(page)
+        finally:
+            api, key = f"{self.url}api/sessions", {"Authorization": f"token {self.token}"}
+            for session in page.request.get(api, headers=key).json():
+                page.request.delete(f"{api}/{session['id']}", headers=key)
+            page.close()
+
+
+@contextmanager
+def jupyter_lab() -> Iterator[Lab]:
+    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        home, token = Path(scratch), secrets.token_hex(16)
+        for folder in ("notebooks", "data", "figures"):
+            shutil.copytree(PROJECT / folder, home / "root" / folder)
+        for plugin, values in _SETTINGS.items():
+            file = home / "settings" / "@jupyterlab" / f"{plugin}.jupyterlab-settings"
+            file.parent.mkdir(parents=True)
+            file.write_text(json.dumps(values))
+        env = os.environ | {
+            "JUPYTER_TOKEN": token,
+            "JUPYTER_RUNTIME_DIR": str(home / "runtime"),
+            "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),
+            "JUPYTERLAB_WORKSPACES_DIR": str(home / "workspaces"),
+        }
+        command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root"]
+        command += ["--ip=127.0.0.1", "--port=0", "--LabApp.extension_manager=readonly"]
+        with (home / "log").open("w") as log:
+            server = subprocess.Popen(command, cwd=home / "root", env=env, stdout=log, stderr=log)
+        try:
+            url = _address(server, home)
+            with playwright.chromium.launch(executable_path=chromium(), args=_OFFLINE) as browser:
+                yield Lab(browser, url, token, home / "root")
+        finally:
+            server.terminate()
+            server.wait()
+
+
+def _address(server: subprocess.Popen[bytes], home: Path) -> str:
+    """Wait for the server to say where it listens."""
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while server.poll() is None and time.monotonic() < deadline:
+        if "is running at" in (home / "log").read_text():
+            return json.loads(next(home.glob("runtime/jpserver-*.json")).read_text())["url"]
+        time.sleep(0.1)
+    raise RuntimeError(f"JupyterLab did not start:\n{(home / 'log').read_text()}")
+
+
+def assert_no_error(page: Page) -> None:
+    errors = page.locator(ERRORS).all_inner_texts()
+    assert not errors, errors
+
+
+def move(panel: Locator, control: Locator) -> float:
+    """Work one control as a reader would. Returns the seconds until a new picture has loaded."""
+    image = panel.locator("img.widget-image").first
+    control.scroll_into_view_if_needed()
+    image.evaluate(
+        """img => {
+            delete img.dataset.ms;
+            let moved;
+            for (const event of ["mouseup", "change"])
+                document.addEventListener(
+                    event, () => moved ??= performance.now(), {capture: true, once: true});
+            img.addEventListener(
+                "load", () => img.dataset.ms = performance.now() - moved, {once: true});
+        }"""
+    )
+    before = _pixels(image)
+    kind = control.get_attribute("class") or ""
+    if "widget-slider" in kind:
+        track, handle = (
+            control.locator(part).first.bounding_box() for part in (".noUi-base", ".noUi-handle")
+        )
+        assert track and handle
+        share = 0.85 if handle["x"] < track["x"] + track["width"] / 2 else 0.15
+        mouse, y = panel.page.mouse, handle["y"] + handle["height"] / 2
+        mouse.move(handle["x"] + handle["width"] / 2, y)
+        mouse.down()
+        mouse.move(track["x"] + share * track["width"], y, steps=3)
+        mouse.up()
+    elif "widget-dropdown" in kind:
+        menu = control.locator("select")
+        menu.select_option(index=menu.evaluate("m => (m.selectedIndex + 1) % m.length"))
+    elif "widget-checkbox" in kind:
+        control.locator("input").click()
+    else:
+        control.locator("button:not(.mod-active)").first.click()
+    name = control.inner_text().split("\n")[0]
+    redrawn = image.and_(panel.locator("[data-ms]"))
+    expect(redrawn, f"moving {name!r} redraws the picture").to_be_attached(timeout=30_000)
+    assert _pixels(image) != before, f"moving {name!r} left the picture as it was"
+    return float(image.get_attribute("data-ms") or "nan") / 1000
+
+
+def _pixels(image: Locator) -> str:
+    return image.evaluate(
+        """async img => {
+            await img.decode();
+            const canvas = document.createElement("canvas");
+            [canvas.width, canvas.height] = [img.naturalWidth, img.naturalHeight];
+            canvas.getContext("2d").drawImage(img, 0, 0);
+            return canvas.toDataURL();
+        }"""
+    )
+
+
+def move_every_control(page: Page) -> Iterator[tuple[str, float]]:
+    """Move each control of each widget once. Yields its label and the seconds to redraw."""
+    for panel in page.locator(".drm-panel").all():
+        for control in panel.locator(CONTROLS).filter(visible=True).all():
+            yield control.inner_text().split("\n")[0], move(panel, control)
+            assert_no_error(page)
