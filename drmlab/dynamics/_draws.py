@@ -1,0 +1,69 @@
+"""The paper's random failures and off-times."""
+
+import math
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from drmlab.dynamics._timeline import whole
+from drmlab.model import Instance, Ints
+
+# Streams of their own, so that one seed can serve these and `scenario` without correlating them.
+_EVENTS, _OFF_TIMES = 1, 2
+
+
+def failure_trace(
+    slots: int = 10_000,
+    seed: int = 0,
+    *,
+    capacity: float = 2000.0,
+    mean_gap: float = 200.0,
+    failure_share: float = 0.65,
+    depth: tuple[float, float] = (0.05, 0.35),
+) -> pd.Series:
+    """The capacity in each slot, in kVA, starting from the full `capacity`.
+
+    Events come at exponential intervals of mean `mean_gap` slots (`math.inf` for none). With
+    probability `failure_share` an event is a failure, which takes away a share of the *full*
+    capacity, uniform within `depth`. Otherwise it is a resumption, which restores all of it.
+    For one seed, a longer trace continues a shorter one, and a shorter gap only adds events.
+
+    >>> trace = failure_trace(5000, seed=1)
+    >>> bool(trace.between(1300, 2000).all())
+    True
+    """
+    slots, seed = whole("slots", slots), whole("seed", seed)
+    if not (isinstance(capacity, Real) and 0 <= float(capacity) < math.inf):
+        raise ValueError(f"capacity must be finite and not negative; got {capacity!r}")
+    if not (isinstance(mean_gap, Real) and float(mean_gap) > 0):
+        raise ValueError(f"mean_gap must be a positive number of slots; got {mean_gap!r}")
+    if not (isinstance(failure_share, Real) and 0 <= float(failure_share) <= 1):
+        raise ValueError(f"failure_share must be from 0 to 1; got {failure_share!r}")
+    try:
+        least, most = depth
+        ordered = 0 <= least <= most <= 1
+    except (TypeError, ValueError):
+        ordered = False
+    if not ordered:
+        raise ValueError(f"depth must be two shares (least, most) from 0 to 1; got {depth!r}")
+
+    # Exponential gaps have no memory, so each slot has the same chance of holding an event.
+    when, kind, size = np.random.default_rng([seed, _EVENTS]).random((slots, 3)).T
+    lost = np.where(kind < failure_share, least + size * (most - least), 0.0)
+    events = np.where(when < -math.expm1(-1 / mean_gap), capacity * (1 - lost), np.nan)
+    return pd.Series(events, name="capacity_kva").ffill().fillna(capacity).rename_axis("slot")
+
+
+def off_times(instance: Instance, seed: int = 0, *, slots_per_kva: float = 1000.0) -> Ints:
+    """A `min_off` for each customer: uniform from 0 to `slots_per_kva` times |S|, rounded.
+
+    With one-second slots, the default is one second for each VA.
+
+    >>> off_times(Instance([3], [4], [1], capacity=5)).item() <= 5000
+    True
+    """
+    if not (isinstance(slots_per_kva, Real) and 0 <= float(slots_per_kva) < math.inf):
+        raise ValueError(f"slots_per_kva must be finite and not negative; got {slots_per_kva!r}")
+    share = np.random.default_rng([whole("seed", seed), _OFF_TIMES]).random(len(instance))
+    return np.rint(np.minimum(share * instance.magnitude * slots_per_kva, 2**53)).astype(np.int64)

@@ -1,0 +1,90 @@
+"""Deciding slot by slot, with no knowledge of the future."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drmlab import solvers
+from drmlab.dynamics._run import Run, Slot, record
+from drmlab.dynamics._timeline import Timeline, timeline, whole
+from drmlab.model import Instance, Mask
+from drmlab.solvers._base import worth
+
+Rule = Callable[[int, Instance, Mask, int], Mask]
+"""(slot, instance, who is free, slots since the instance changed) -> who is kept."""
+
+
+def simulate(
+    instances: Instance | Iterable[Instance],
+    method: str = "gra",
+    objective: str = "max",
+    *,
+    capacity: ArrayLike | None = None,
+    min_off: ArrayLike = 0,
+    delay: int = 0,
+    **options: Any,
+) -> Run:
+    """In each slot, apply `method` to the customers who are not locked off.
+
+    instances  One Instance a slot, with the same customers; or one Instance for all slots.
+    capacity   A trace in kVA, one number a slot, which replaces the instances' own capacity.
+    min_off    Slots for which a cut customer stays locked, after the slot of the cut: one whole
+               number, or one a customer.
+    delay      Two stages in time. GRA acts at once when capacity, demands or values change (and in
+               the first slot), and `method` takes over when they have held still for this many
+               slots. Locks are known in advance, so they do not restart the wait.
+    options    Go to `solve`. A `time_limit` applies to each solve.
+
+    The method is called only when the instance changes, a lock starts or ends, or the delay is up.
+
+    >>> inst = Instance([4, 5], [0, 0], [8, 5], capacity=10)
+    >>> simulate(inst, "gra", capacity=[10, 6, 10, 10, 10], min_off=2).retained[:, 1].tolist()
+    [True, False, False, False, True]
+    """
+    start = time.perf_counter()
+    line, delay = timeline(instances, capacity, min_off), whole("delay", delay)
+    if delay:  # reject a wrong method or option even if its turn never comes
+        solvers.solve(Instance([], [], [], 0), method, objective, **options)
+    greedy = {"skip": options["skip"]} if "skip" in options else {}
+
+    def rule(_t: int, inst: Instance, free: Mask, age: int) -> Mask:
+        if age < delay:
+            return solve_among(inst, free, "gra", objective, **greedy)
+        return solve_among(inst, free, method, objective, **options)
+
+    run = record(line, walk(line, rule, delay), method, objective)
+    return replace(run, method=method.lower(), seconds=time.perf_counter() - start)
+
+
+def solve_among(inst: Instance, free: Mask, method: str, objective: str, **options: Any) -> Mask:
+    """Whom the method keeps when it may choose only among the `free` customers."""
+    if free.all():
+        return solvers.solve(inst, method, objective, **options).retained
+    chosen, kept = np.flatnonzero(free), np.zeros_like(free)
+    part = Instance(inst.p[chosen], inst.q[chosen], inst.value[chosen], inst.capacity)
+    kept[chosen] = solvers.solve(part, method, objective, **options).retained
+    return kept
+
+
+def walk(
+    line: Timeline, rule: Rule, delay: int = 0, past: Sequence[Slot] = (), always: bool = False
+) -> Iterator[Slot]:
+    """Yield the slots that follow `past`, asking `rule` when something changed, or `always`."""
+    last = past[-1] if past else None
+    kept = last.kept if last else np.ones(len(line.min_off), dtype=bool)
+    release = last.release if last else np.zeros_like(line.min_off)
+    for t in range(len(past), len(line.instances)):
+        inst, locked = line.instances[t], release > t
+        age = last.age + 1 if last and inst is line.instances[t - 1] else 0
+        if last and not always and age not in (0, delay) and np.array_equal(locked, last.locked):
+            last = last._replace(age=age, solved=False)
+        else:
+            before, kept = kept, rule(t, inst, ~locked, age)
+            release = np.where(before & ~kept, t + 1 + line.min_off, release)
+            value, cost = worth(inst, kept), worth(inst, ~kept)
+            last = Slot(inst, kept, locked, release, age, True, inst.load(kept), value, cost)
+        yield last

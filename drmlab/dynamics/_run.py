@@ -1,0 +1,121 @@
+"""What happened in each slot, and to each customer."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from html import escape
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from drmlab.dynamics._timeline import Timeline
+from drmlab.model import Instance, Ints, Mask
+
+
+class Slot(NamedTuple):
+    """The outcome of one slot, and all that the next needs to know."""
+
+    instance: Instance
+    kept: Mask
+    locked: Mask
+    release: Ints
+    """The first slot in which each customer may be on again."""
+    age: int
+    """Slots since the instance last changed."""
+    solved: bool
+    load: complex
+    value: float
+    cost: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run:
+    """Who is on in each slot. Every slot fits its capacity and respects the protection."""
+
+    method: str
+    objective: str
+    retained: Mask
+    """Slots x customers."""
+    locked: Mask
+    """Slots x customers: held off by protection. The slot of the cut itself is not counted."""
+    value: float
+    """Value kept, summed over the slots."""
+    cost: float
+    """Value curtailed, summed over the slots."""
+    solves: int
+    """How many times a solver was called: by `simulate` the method, by `schedule` CBC."""
+    _timeline: Timeline
+    _totals: pd.DataFrame
+    seconds: float = 0.0
+    bound: float | None = None
+    """From `schedule`: a proven upper bound on the best total value kept."""
+    optimal: bool = False
+    """From `schedule`: proven within `gap` of the optimum in hindsight."""
+
+    def by_slot(self) -> pd.DataFrame:
+        """One row a slot, under the capacity trace's index if it has one.
+
+        Columns: capacity_kva; the load served as load_kva, p_kw and q_kvar; value; cost; and the
+        numbers of customers kept, customers locked, and switches (on or off).
+        """
+        return self._totals.assign(
+            kept=self.retained.sum(axis=1),
+            locked=self.locked.sum(axis=1),
+            switches=(self._before() != self.retained).sum(axis=1),
+        )
+
+    def by_customer(self) -> pd.DataFrame:
+        """One row a customer: name, slots_off, slots_locked, times_cut and cost."""
+        instances = self._timeline.instances
+        cost = np.zeros(len(instances[0]))
+        for inst, kept in zip(instances, self.retained, strict=True):
+            cost += inst.value * ~kept
+        return pd.DataFrame(
+            {
+                "name": instances[0].names or [str(k) for k in range(len(cost))],
+                "slots_off": (~self.retained).sum(axis=0),
+                "slots_locked": self.locked.sum(axis=0),
+                "times_cut": (self._before() & ~self.retained).sum(axis=0),
+                "cost": cost,
+            }
+        )
+
+    def _before(self) -> Mask:
+        return np.vstack([np.ones_like(self.retained[0]), self.retained[:-1]])
+
+    def _summary(self) -> dict[str, str]:
+        protected = "PE" if self._timeline.min_off.any() else ""
+        lines = {
+            "method": f"{self.method} ({protected}{self.objective.upper()}PA)",
+            "size": "{:,} slots, {:,} customers".format(*self.retained.shape),
+            "value kept": f"{self.value:,.8g}",
+            "value curtailed": f"{self.cost:,.8g}",
+        }
+        if self.bound is not None:
+            unproven = f"no schedule keeps more than {self.bound:,.8g}"
+            lines["quality"] = "proven optimal" if self.optimal else unproven
+        return lines | {"solves": f"{self.solves:,}", "time": f"{self.seconds:,.3f} s"}
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{label:<16}{text}" for label, text in self._summary().items())
+
+    def _repr_html_(self) -> str:
+        rows = (f"<tr><th>{k}</th><td>{escape(v)}</td></tr>" for k, v in self._summary().items())
+        return f"<table>{''.join(rows)}</table>"
+
+
+def record(line: Timeline, slots: Iterable[Slot], method: str, objective: str) -> Run:
+    """Collect the slots of a whole timeline."""
+    retained, locked = np.zeros((2, len(line.instances), len(line.min_off)), dtype=bool)
+    rows, solves = [], 0
+    for t, slot in enumerate(slots):
+        retained[t], locked[t], load = slot.kept, slot.locked, slot.load
+        rows.append(
+            (slot.instance.capacity, abs(load), load.real, load.imag, slot.value, slot.cost)
+        )
+        solves += slot.solved
+    retained.flags.writeable = locked.flags.writeable = False
+    columns = ["capacity_kva", "load_kva", "p_kw", "q_kvar", "value", "cost"]
+    totals = pd.DataFrame(np.array(rows), line.labels, columns)
+    value, cost = float(totals["value"].sum()), float(totals["cost"].sum())
+    return Run(method, objective, retained, locked, value, cost, solves, line, totals)
