@@ -8,6 +8,8 @@ import numpy as np
 
 from drmlab.model import Instance, Mask, Solution, ratio, within
 
+ROUNDING = 4e-12  # scores this close, relative to their size, count as equal
+
 
 class Goal(NamedTuple):
     """What the caller asked for. Times are on the clock `time.perf_counter`."""
@@ -27,8 +29,9 @@ class Goal(NamedTuple):
         """
         return worth(inst, retained) if self.objective == "max" else -worth(inst, ~retained)
 
-    def as_value(self, inst: Instance, score: float) -> float:
-        return score if self.objective == "max" else float(inst.value.sum()) + score
+    def met(self, score: float, ceiling: float) -> bool:
+        """Whether a bound proves a score to be within the gap."""
+        return ceiling - score <= max(self.gap, ROUNDING) * min(abs(score), abs(ceiling))
 
 
 class Answer(NamedTuple):

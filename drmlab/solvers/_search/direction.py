@@ -1,0 +1,253 @@
+"""Kernels for one node of the search: its directional bound, a greedy set, and what they fix.
+
+Group k holds identical customers with demand p[k] + i q[k] and value u[k]. A node keeps between
+lo[k] and hi[k] of them. A set's score is the sum of u[k] * (kept[k] - par[k]): with par = 0 that
+is the value kept, and with par = the group sizes it is minus the cost.
+
+Along a direction phi a demand weighs w = p cos(phi) + q sin(phi), and every set in the disc weighs
+at most its radius. So for any phi and any price >= 0 per unit of weight, no set in the node scores
+more than
+
+    price * radius + the most that (score - price * weight) can be between lo and hi.
+
+The kernels hunt for the best phi and price, but the bound is true whichever they find.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drmlab.model import Floats, Ints
+from drmlab.solvers._search.jit import BOOL, COUNTS, DATA, FLOAT, INTS, kernel, step, summing_step
+
+Counts = NDArray[np.int32]
+
+
+@step
+def _copies(at_p: float, at_q: float, p: float, q: float, most: int, radius: float) -> int:
+    """How many copies of a demand, up to `most`, can join a total and leave it in the disc."""
+    good, bad, trial = 0, most + 1, most
+    while bad - good > 1:  # invariant: `good` copies fit (or it is 0), and `bad` copies do not
+        if (at_p + trial * p) ** 2 + (at_q + trial * q) ** 2 <= radius * radius:
+            good = trial
+        else:
+            bad = trial
+        trial = (good + bad) // 2
+    return good
+
+
+@summing_step
+def _totals(p: Floats, q: Floats, u: Floats, par: Counts, x: Counts) -> tuple[float, float, float]:
+    """The demand and the score of the set that keeps x[k] of group k."""
+    total_p = total_q = score = 0.0
+    for k in range(len(x)):
+        total_p += p[k] * x[k]
+        total_q += q[k] * x[k]
+        score += u[k] * (x[k] - par[k])
+    return total_p, total_q, score
+
+
+@summing_step
+def _weight_from(rate: Floats, weight: Floats, n: int, pivot: float) -> tuple[float, float]:
+    """Among the first n, the weight with a rate above the pivot, and with a rate equal to it."""
+    above = equal = 0.0
+    for k in range(n):
+        above += weight[k] * (rate[k] > pivot)
+        equal += weight[k] * (rate[k] == pivot)
+    return above, equal
+
+
+@step
+def _break_rate(rate: Floats, weight: Floats, n: int, room: float) -> float:
+    """The rate at which filling `room` by falling rate runs out. Quickselect; spoils its input."""
+    price = 0.0
+    while n > 0:  # invariant: the answer is `price` or among the first n, which share `room`
+        pivot = rate[2654435761 % n]  # a large prime scatters the pivots
+        above, equal = _weight_from(rate, weight, n, pivot)
+        if above <= room < above + equal:
+            return pivot
+        higher = above > room
+        if higher:
+            price = pivot
+        else:
+            room -= above + equal
+        left = 0
+        for k in range(n):
+            r = rate[k]
+            rate[left], weight[left] = r, weight[k]
+            left += r > pivot if higher else r < pivot
+        n = left
+    return price
+
+
+@summing_step
+def _taken(
+    p: Floats, q: Floats, u: Floats, cos: float, sin: float, price: float
+) -> tuple[float, float, float, float, float, float]:
+    """Demand and value of the loads worth more than their price; value of the others; and the
+    demand of those worth just their price."""
+    in_p = in_q = value_in = value_out = tied_p = tied_q = 0.0
+    for k in range(len(u)):
+        charge = price * (p[k] * cos + q[k] * sin)
+        keep = (u[k] > charge * (1 + 1e-15)) | (p[k] * cos + q[k] * sin <= 0)
+        tied = (u[k] >= charge * (1 - 1e-15)) & (not keep)
+        in_p += p[k] * keep
+        in_q += q[k] * keep
+        value_in += u[k] * keep
+        value_out += u[k] * (not keep)
+        tied_p += p[k] * tied
+        tied_q += q[k] * tied
+    return in_p, in_q, value_in, value_out, tied_p, tied_q
+
+
+@kernel(DATA, DATA, DATA, COUNTS, COUNTS, COUNTS, FLOAT, BOOL, FLOAT, FLOAT)
+def relax(
+    p: Floats, q: Floats, u: Floats, par: Counts, lo: Counts, hi: Counts,
+    radius: float, acute: bool, phi: float, floor: float,
+) -> tuple[float, float, float]:  # fmt: skip
+    """The least bound over directions, starting at `phi`: (bound, phi, price).
+
+    Stops early once the bound is down to `floor`. If the demands are `acute`, whoever cannot join
+    the fixed customers can join no larger set either, and `hi` is lowered to say so.
+    """
+    fixed_p, fixed_q, least_score = _totals(p, q, u, par, lo)
+    if acute and math.hypot(fixed_p, fixed_q) > radius:
+        return -math.inf, phi, 0.0
+
+    # Gather the free customers, each group as one divisible load.
+    work = np.empty((5, len(p)))
+    n = 0
+    for k in range(len(p)):
+        if hi[k] > lo[k]:
+            if acute:
+                hi[k] = lo[k] + _copies(fixed_p, fixed_q, p[k], q[k], hi[k] - lo[k], radius)
+            spare = hi[k] - lo[k]
+            work[0, n], work[1, n], work[2, n] = p[k] * spare, q[k] * spare, u[k] * spare
+            n += spare > 0
+    free_p, free_q, free_u, rate, weight = work[0, :n], work[1, :n], work[2, :n], work[3], work[4]
+
+    all_p, all_q, most_score = _totals(p, q, u, par, hi)
+    centre = math.atan2(all_q, all_p)
+    if math.hypot(all_p, all_q) <= radius:
+        return most_score, centre, 0.0
+
+    # Only a direction that cuts off "keep everybody" can bound anything.
+    half = math.acos(radius / math.hypot(all_p, all_q))
+    left, right = centre - half, centre + half
+    phi = centre + (phi - centre + math.pi) % math.tau - math.pi
+    best = (most_score, centre, 0.0)
+    for _ in range(40):  # invariant: every direction with a lower bound lies in (left, right)
+        if not left < phi < right:
+            phi = (left + right) / 2
+        cos, sin = math.cos(phi), math.sin(phi)
+
+        # The fractional knapsack along phi. A load of negative weight makes room for others.
+        room = radius - (fixed_p * cos + fixed_q * sin)
+        heavy = 0
+        for k in range(n):
+            w = free_p[k] * cos + free_q[k] * sin
+            rate[heavy], weight[heavy] = free_u[k] / w, w
+            heavy += w > 0
+            room -= min(w, 0.0)
+        if room < 0:
+            return -math.inf, phi, 0.0
+        price = _break_rate(rate, weight, heavy, room)
+        in_p, in_q, value_in, value_out, tied_p, tied_q = _taken(
+            free_p, free_q, free_u, cos, sin, price
+        )
+        in_p, in_q = in_p + fixed_p, in_q + fixed_q
+        unused = radius - (in_p * cos + in_q * sin)
+        # Count from the end nearer to zero, which rounds least.
+        score = least_score + value_in if least_score >= 0 else most_score - value_out
+        bound = score + price * unused
+        if bound <= best[0]:
+            best = (bound, phi, price)
+        if best[0] <= floor:
+            break
+
+        # That solution ends `across` from the axis. A better direction must cut it off, and
+        # those that do lie between phi and its mirror image in the solution.
+        tied_weight = tied_p * cos + tied_q * sin
+        share = min(max(unused / tied_weight, 0.0), 1.0) if tied_weight > 0 else 0.0
+        across = (in_q + share * tied_q) * cos - (in_p + share * tied_p) * sin
+        mirror = phi + 2 * math.atan2(across, radius)
+        left, right = max(left, min(phi, mirror)), min(right, max(phi, mirror))
+        worth_gaining = 0.01 * (best[0] - floor) if floor > -math.inf else 1e-8 * abs(best[0])
+        if price * abs(across) * (right - left) <= worth_gaining:
+            break
+    return best
+
+
+@kernel(DATA, DATA, DATA, COUNTS, COUNTS, FLOAT)
+def by_rate(p: Floats, q: Floats, u: Floats, lo: Counts, hi: Counts, phi: float) -> Ints:
+    """The free groups by falling value per weight along phi, the weightless first."""
+    cos, sin = math.cos(phi), math.sin(phi)
+    free, key = np.empty(len(p), np.int64), np.empty(len(p))
+    n = 0
+    for k in range(len(p)):
+        if hi[k] > lo[k]:
+            w = p[k] * cos + q[k] * sin
+            free[n], key[n] = k, -u[k] / w if w > 0 else -math.inf
+            n += 1
+    order = np.argsort(key[:n], kind="mergesort")
+    for i in range(n):
+        order[i] = free[order[i]]
+    return order
+
+
+@kernel(DATA, DATA, DATA, COUNTS, COUNTS, COUNTS, INTS, FLOAT)
+def fill(
+    p: Floats, q: Floats, u: Floats, par: Counts, lo: Counts, hi: Counts, order: Ints, radius: float
+) -> tuple[Counts, float]:
+    """The longest run of `order` that ends in the disc, then whoever else fits: (counts, score)."""
+    at_p, at_q, _ = _totals(p, q, u, par, lo)
+    run_p, run_q, length = at_p, at_q, 0
+    for i, k in enumerate(order):  # invariant: the first `length` groups add up to `at`
+        run_p += p[k] * (hi[k] - lo[k])
+        run_q += q[k] * (hi[k] - lo[k])
+        if run_p**2 + run_q**2 <= radius**2:
+            at_p, at_q, length = run_p, run_q, i + 1
+    kept = lo.copy()
+    for k in order[:length]:
+        kept[k] = hi[k]
+    for k in order[length:]:
+        more = _copies(at_p, at_q, p[k], q[k], hi[k] - lo[k], radius)
+        kept[k] += more
+        at_p, at_q = at_p + more * p[k], at_q + more * q[k]
+    inside = at_p**2 + at_q**2 <= radius**2
+    return kept, _totals(p, q, u, par, kept)[2] if inside else -math.inf
+
+
+@kernel(DATA, DATA, DATA, COUNTS, COUNTS, FLOAT, FLOAT, FLOAT)
+def tighten(
+    p: Floats, q: Floats, u: Floats, lo: Counts, hi: Counts, phi: float, price: float, lead: float
+) -> tuple[int, float]:
+    """Narrow lo and hi to the sets that can score within `lead` of the bound.
+
+    Each customer decided against the sign of (value - price * weight) costs the bound that much.
+    Returns the group to branch on (-1 if none is free) and the free groups' mean magnitude,
+    on a log scale.
+    """
+    cos, sin = math.cos(phi), math.sin(phi)
+    choice, widest, exponents, free = -1, -1.0, 0, 0
+    for k in range(len(p)):
+        if hi[k] == lo[k]:
+            continue
+        profit = u[k] - price * (p[k] * cos + q[k] * sin)
+        if abs(profit) * (hi[k] - lo[k]) > lead:
+            exceptions = int(lead / abs(profit))
+            if profit > 0:
+                lo[k] = hi[k] - exceptions
+            else:
+                hi[k] = lo[k] + exceptions
+            if exceptions == 0:
+                continue
+        # Branch on the largest load that the bound relies on: deciding it moves the bound most.
+        size = math.sqrt(p[k] ** 2 + q[k] ** 2)
+        width = size * (hi[k] - lo[k]) * (1 if profit >= -1e-12 * u[k] else 1 / 16)
+        if width > widest:
+            choice, widest = k, width
+        exponents += math.frexp(size)[1]
+        free += 1
+    return choice, 2.0 ** (exponents / max(free, 1))

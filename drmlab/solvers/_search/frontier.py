@@ -1,0 +1,217 @@
+"""Kernels that settle a node of many similar loads, where branching would take for ever.
+
+Start from the greedy set along phi, and describe any other by its *flips*: loads added or removed,
+those nearest the break first. Flip j changes the weight along phi, the score, and the distance
+across phi by flips[j, WEIGHT], flips[j, SCORE] and flips[j, ACROSS].
+
+`grow` is the knapsack dynamic programme on weight alone. Frontier j, held in
+states[starts[j]:starts[j + 1]], lists sets made from the first j flips, by rising weight and score.
+
+    Invariant: if some set within the weight limit scores above `floor`, then its first j flips
+    are matched or beaten, in both weight and score, by a state of frontier j.
+
+A set within the weight limit can still miss the disc sideways. `walk` therefore visits every set
+that is within the limit and above `floor`, with the frontiers as its map, and tests it on the disc.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drmlab.model import Floats, Ints
+from drmlab.solvers._search.jit import COUNTS, DATA, FLOAT, INT, INTS, ROWS, kernel, step
+
+Counts = NDArray[np.int32]
+
+WEIGHT, SCORE, ACROSS = 0, 1, 2  # columns of both flips and states
+LINK = 3  # of a state: twice its parent's row, plus 1 if it made the latest flip
+GROUP, CHANGE = 3, 4  # of a flip: it changes the count kept of this group by this much
+GAIN, LOSS, TOLL = 5, 6, 7  # of flips j and later: see `_look_ahead`
+LEFTMOST, RIGHTMOST = 8, 9  # how far across the flips before j can move a set
+
+
+@step
+def _look_ahead(flips: Floats, price: float) -> None:
+    """For the flips from j on: the most that added weight GAINs and the least that shed weight
+    LOSes, each per unit; and the TOLL, the least that any one of them takes off the bound."""
+    last = len(flips) - 1
+    gain, loss, toll = 0.0, math.inf, math.inf
+    for j in range(last, -1, -1):
+        if j < last:
+            weight, score = flips[j, WEIGHT], flips[j, SCORE]
+            if weight > 0:
+                gain = max(gain, score / weight)
+            elif weight < 0:
+                loss = min(loss, score / weight)
+            toll = min(toll, price * weight - score)
+        flips[j, GAIN], flips[j, LOSS], flips[j, TOLL] = gain, loss, toll
+    for j in range(last):
+        flips[j + 1, LEFTMOST] = flips[j, LEFTMOST] + min(flips[j, ACROSS], 0.0)
+        flips[j + 1, RIGHTMOST] = flips[j, RIGHTMOST] + max(flips[j, ACROSS], 0.0)
+
+
+@kernel(DATA, DATA, DATA, COUNTS, COUNTS, COUNTS, INTS, FLOAT, FLOAT)
+def plan(
+    p: Floats, q: Floats, u: Floats, par: Counts, lo: Counts, hi: Counts,
+    order: Ints, phi: float, radius: float,
+) -> tuple[Counts, Floats, Floats, float]:  # fmt: skip
+    """The greedy set's counts and state, the flips (with one spare row), and the break rate."""
+    cos, sin = math.cos(phi), math.sin(phi)
+    base, room = lo.copy(), radius
+    for k in range(len(p)):
+        room -= lo[k] * (p[k] * cos + q[k] * sin)
+    price, split = 0.0, len(order)
+    for i, k in enumerate(order):
+        w = p[k] * cos + q[k] * sin
+        if w > 0 and w * (hi[k] - lo[k]) > room:
+            base[k] += int(max(room, 0.0) / w)
+            price, split = u[k] / w, i
+            break
+        base[k] = hi[k]
+        room -= w * (hi[k] - lo[k])
+    state = np.zeros(4)
+    for k in range(len(p)):
+        state[WEIGHT] += base[k] * (p[k] * cos + q[k] * sin)
+        state[SCORE] += (base[k] - par[k]) * u[k]
+        state[ACROSS] += base[k] * (q[k] * cos - p[k] * sin)
+
+    # Work outward from the break, adding and removing by turns. A group flips in bundles of
+    # 1, 2, 4, ... and a remainder, which can make up any count.
+    rows = 1
+    for k in order:
+        rows += math.frexp(float(hi[k] - base[k]))[1] + math.frexp(float(base[k] - lo[k]))[1]
+    flips = np.zeros((rows, 10))
+    j = 0
+    for turn in range(2 * len(order) + 2):
+        sign = -1 if turn % 2 else 1
+        i = split + sign * (turn // 2)
+        if not 0 <= i < len(order):
+            continue
+        k = order[i]
+        left, bundle = hi[k] - base[k] if sign > 0 else base[k] - lo[k], 1
+        while left > 0:
+            change = sign * min(bundle, left)
+            flips[j, WEIGHT] = change * (p[k] * cos + q[k] * sin)
+            flips[j, SCORE] = change * u[k]
+            flips[j, ACROSS] = change * (q[k] * cos - p[k] * sin)
+            flips[j, GROUP], flips[j, CHANGE] = k, change
+            left, bundle, j = left - abs(change), 2 * bundle, j + 1
+    _look_ahead(flips, price)
+    return base, state, flips, price
+
+
+@step
+def _last_within(states: Floats, first: int, end: int, limit: float) -> int:
+    """The last row in first:end that weighs at most `limit`, or first - 1."""
+    while first < end:
+        middle = (first + end) // 2
+        if states[middle, WEIGHT] <= limit:
+            first = middle + 1
+        else:
+            end = middle
+    return first - 1
+
+
+@step
+def _merge(
+    flips: Floats, states: Floats, first: int, end: int, j: int,
+    radius: float, price: float, floor: float,
+) -> tuple[int, float]:  # fmt: skip
+    """Write the next frontier after `end`: this one, with and without flip j. Returns where it
+    ends, and the most that any of its states can come to."""
+    d_weight, d_score, d_across = flips[j, WEIGHT], flips[j, SCORE], flips[j, ACROSS]
+    gain, loss, toll = flips[j + 1, GAIN], flips[j + 1, LOSS], flips[j + 1, TOLL]
+    plain, flipped, out = first, first, end
+    record = bound = -math.inf
+    for _ in range(2 * (end - first)):  # invariant: `record` is the best score of any lighter set
+        plain_weight = states[plain, WEIGHT] if plain < end else math.inf
+        flipped_weight = states[flipped, WEIGHT] + d_weight if flipped < end else math.inf
+        flip = flipped_weight < plain_weight
+        row = flipped if flip else plain
+        flipped, plain = flipped + flip, plain + (not flip)
+        weight, score = min(plain_weight, flipped_weight), states[row, SCORE] + flip * d_score
+        if score <= record:
+            continue
+        record = score
+
+        # A state either stays as it is, or pays the toll and trades weight at the rates left.
+        room = radius - weight
+        hope = score + min(room * (gain if room >= 0 else loss), room * price - toll)
+        if room >= 0:
+            hope = max(hope, score)
+        if hope <= floor:
+            continue
+        bound = max(bound, hope)
+        if out > end and states[out - 1, WEIGHT] == weight:
+            out -= 1
+        states[out, WEIGHT], states[out, SCORE] = weight, score
+        states[out, ACROSS] = states[row, ACROSS] + flip * d_across
+        states[out, LINK] = 2 * row + flip
+        out += 1
+    return out, bound
+
+
+@kernel(ROWS, ROWS, INTS, INT, INTS, FLOAT, FLOAT, FLOAT, INT)
+def grow(
+    flips: Floats, states: Floats, starts: Ints, j: int, chosen: Ints,
+    radius: float, price: float, floor: float, rows: int,
+) -> tuple[int, float, bool]:  # fmt: skip
+    """Build frontiers after number j, within the first `rows` rows of `states`.
+
+    Returns (the last frontier built, a bound, found). It pauses with found = True at a set in the
+    disc that scores above `floor`, whose flips it marks in `chosen`.
+    """
+    bound = math.inf
+    while j < len(flips) - 1 and bound > floor:
+        first, end = starts[j], starts[j + 1]
+        if end + 2 * (end - first) > rows:
+            break
+        starts[j + 2], bound = _merge(flips, states, first, end, j, radius, price, floor)
+        j += 1
+        row = _last_within(states, end, starts[j + 1], radius)
+        while row >= end and states[row, SCORE] > floor:
+            if states[row, WEIGHT] ** 2 + states[row, ACROSS] ** 2 <= radius**2:
+                for i in range(len(chosen)):
+                    chosen[i] = 0
+                for i in range(j - 1, -1, -1):
+                    row, chosen[i] = int(states[row, LINK]) // 2, int(states[row, LINK]) % 2
+                return j, bound, True
+            row -= 1
+    return j, bound, False
+
+
+@kernel(ROWS, ROWS, INTS, INT, INTS, ROWS, FLOAT, FLOAT, INT)
+def walk(
+    flips: Floats, states: Floats, starts: Ints, j: int, chosen: Ints, sums: Floats,
+    radius: float, floor: float, steps: int,
+) -> tuple[int, int, bool]:  # fmt: skip
+    """Go on with a depth-first search that decides flips from the last to the first.
+
+    Invariant: chosen[j] is the choice last tried for flip j (-1 before any), and sums[j + 1] adds
+    up the choices for later flips. Returns (j, steps left, found); j = len(chosen) means done.
+    """
+    while j < len(chosen) and steps > 0:
+        steps -= 1
+        if chosen[j] == 1:
+            j += 1
+            continue
+        chosen[j] += 1
+        for column in range(3):
+            sums[j, column] = sums[j + 1, column] + chosen[j] * flips[j, column]
+
+        # However the earlier flips go, the set ends this far across, where the disc is shorter.
+        across = states[0, ACROSS] + sums[j, ACROSS]
+        off_axis = max(across + flips[j, LEFTMOST], -across - flips[j, RIGHTMOST], 0.0)
+        if off_axis > radius:
+            continue
+        limit = math.sqrt(radius**2 - off_axis**2)
+        row = _last_within(states, starts[j], starts[j + 1], limit - sums[j, WEIGHT])
+        if row < starts[j] or states[row, SCORE] + sums[j, SCORE] <= floor:
+            continue
+        if j > 0:
+            j -= 1
+            chosen[j] = -1
+        elif states[0, WEIGHT] + sums[0, WEIGHT] >= -limit:
+            return j, steps, True
+    return j, steps, False

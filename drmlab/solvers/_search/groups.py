@@ -1,0 +1,69 @@
+"""An instance as the kernels see it: groups of identical customers, and a disc safe to round in."""
+
+import math
+
+import numpy as np
+
+from drmlab.model import SLACK, Floats, Instance, Mask
+from drmlab.solvers._search import direction
+from drmlab.solvers._search.direction import Counts
+
+
+class Groups:
+    """With `merge`, identical customers form one group, so no search tells them apart."""
+
+    def __init__(self, inst: Instance, objective: str, merge: bool = True) -> None:
+        self.p, self.q, self.u = inst.p, inst.q, inst.value
+        self.sizes = np.ones(len(inst), np.int32)
+        self._members = None
+        if merge and not np.diff(np.sort(inst.value)).all():
+            order = np.lexsort((inst.q, inst.p, inst.value))
+            rows = np.stack([inst.p, inst.q, inst.value])[:, order]
+            opens = np.append(True, (rows[:, 1:] != rows[:, :-1]).any(axis=0))
+            first, group = np.flatnonzero(opens), opens.cumsum() - 1
+            self.p, self.q, self.u = np.ascontiguousarray(rows[:, first])
+            self.sizes = np.bincount(group).astype(np.int32)
+            self._members = order, group, np.arange(len(inst)) - first[group]
+        self.par = self.sizes if objective == "min" else np.zeros_like(self.sizes)
+
+        # Kernels round differently from `Instance.fits`. Bounds therefore use a disc a little
+        # larger than the true one, and greedy sets a disc a little smaller.
+        self.acute = inst._acute
+        longest = inst.capacity if self.acute else float(inst.magnitude.sum()) + inst.capacity
+        self.outer = inst.capacity * (1 + SLACK) + 1e-14 * longest + 1e-150
+        self.inner = inst.capacity * (1 + SLACK / 2)
+
+    def retained(self, counts: Counts) -> Mask:
+        """Keep the first counts[k] customers of group k, in input order."""
+        if self._members is None:
+            return counts > 0
+        order, group, rank = self._members
+        kept = np.empty(len(order), dtype=bool)
+        kept[order] = rank < counts[group]
+        return kept
+
+    def relax(
+        self, lo: Counts, hi: Counts, phi: float = math.nan, floor: float = -math.inf
+    ) -> tuple[float, float, float]:
+        """(bound, phi, price) of a node."""
+        return direction.relax(
+            self.p, self.q, self.u, self.par, lo, hi, self.outer, self.acute, phi, floor
+        )
+
+    def fill(self, lo: Counts, hi: Counts, phi: float) -> tuple[Counts, float]:
+        """A node's greedy set along phi, and its score (minus infinity if it misses the disc)."""
+        order = direction.by_rate(self.p, self.q, self.u, lo, hi, phi)
+        return direction.fill(self.p, self.q, self.u, self.par, lo, hi, order, self.inner)
+
+
+def common_unit(values: Floats) -> float:
+    """The largest number of millionths that divides every value, or 0. Scores move in its steps."""
+    for scale in (1.0, 1e3, 1e6):
+        for sample in (values[:4], values):  # most tables fail on their first few values
+            scaled = sample * scale
+            whole = np.rint(scaled)
+            if not ((abs(scaled - whole) <= 1e-15 * whole) & (whole < 1e13)).all():
+                break
+        else:
+            return float(np.gcd.reduce(whole.astype(np.int64))) / scale
+    return 0.0

@@ -1,0 +1,79 @@
+"""Run the frontier kernels on one node, in slices short enough to watch the clock between."""
+
+import numpy as np
+
+from drmlab.solvers._search import direction, frontier
+from drmlab.solvers._search.direction import Counts
+from drmlab.solvers._search.groups import Groups
+
+_STATE_BYTES = 32
+_SLICE = 1 << 20  # states or steps in one kernel call: a few hundredths of a second
+
+
+class Table:
+    """Call `advance` until `bound` is down to the floor, or the effort is no longer worth it."""
+
+    def __init__(self, groups: Groups, lo: Counts, hi: Counts, phi: float, bound: float) -> None:
+        g = self._groups = groups
+        order = direction.by_rate(g.p, g.q, g.u, lo, hi, phi)
+        self._base, state, self._flips, self._price = frontier.plan(
+            g.p, g.q, g.u, g.par, lo, hi, order, phi, g.outer
+        )
+        count = len(self._flips) - 1
+        self._states = np.empty((1 << 12, 4))
+        self._states[0] = state
+        self._starts = np.zeros(count + 2, np.int64)
+        self._starts[1] = 1
+        self._chosen = np.zeros(count, np.int64)
+        self._sums = np.zeros((count + 1, 3))
+        self._built, self._walking = 0, count - 1
+        self.bound = bound
+        self.steps = 0
+        # Scores are sums of these, so they are uncertain by about this much.
+        scores = np.append(self._flips[:, frontier.SCORE], state[frontier.SCORE])
+        self.rounding = 1e-15 * float(np.abs(scores).max())
+
+    @property
+    def states(self) -> int:
+        return int(self._starts[self._built + 1])
+
+    def advance(self, floor: float, spare_bytes: float) -> Counts | None:
+        """Do a slice of work. Returns a set that scores above `floor`, if it met one."""
+        growing = self._built < len(self._chosen)
+        if not (self._grow(floor, spare_bytes) if growing else self._walk(floor)):
+            return None
+        counts, made = self._base.copy(), self._flips[:-1][self._chosen == 1]
+        group, change = made[:, [frontier.GROUP, frontier.CHANGE]].T.astype(np.int32)
+        np.add.at(counts, group, change)
+        return counts
+
+    def _grow(self, floor: float, spare_bytes: float) -> bool:
+        used = self.states
+        needed = used + 2 * (used - int(self._starts[self._built]))
+        if needed > len(self._states):
+            # Rows cost no memory until they are written, but while copying the old ones count twice.
+            rows = int(min(max(8 * used, needed), spare_bytes // _STATE_BYTES))
+            if max(needed, 2 * used) > rows:
+                raise MemoryError
+            old, self._states = self._states, np.empty((rows, 4))
+            self._states[:used] = old[:used]
+        rows = min(len(self._states), needed + min(used + 4096, _SLICE))
+        self._built, bound, found = frontier.grow(
+            self._flips, self._states, self._starts, self._built, self._chosen,
+            self._groups.outer, self._price, floor, rows,
+        )  # fmt: skip
+        self.bound = min(self.bound, bound)
+        return found
+
+    def _walk(self, floor: float) -> bool:
+        if not self.steps:
+            self._chosen[-1] = -1
+        steps = min(self.steps + 4096, _SLICE)
+        self._walking, left, found = frontier.walk(
+            self._flips, self._states, self._starts, self._walking, self._chosen, self._sums,
+            self._groups.outer, floor, steps,
+        )  # fmt: skip
+        self.steps += steps - left
+        if self._walking == len(self._chosen):
+            self.bound = floor
+        return found
