@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from drmlab.dynamics import Run
 from drmlab.model import Mask
-from drmlab.plots._style import ACCENT, INK, MUTED, SHADE, Picture, canvas, colour, label, plain
+from drmlab.plots._style import ACCENT, INK, MUTED, Picture, canvas, colour, label, plain
 
 __all__ = ["timeline"]
 
-_STATES = {"on": SHADE, "curtailed": MUTED, "locked off": ACCENT}
+_STATES = {"on": "#FCEFB4", "curtailed": MUTED, "locked off": ACCENT}
 _MOST_NAMES = 40
 _MOST_COLUMNS = 1500  # a raster has fewer pixels than this across
 
@@ -50,7 +50,9 @@ def timeline(
         style = {"color": colour(run.method), "linestyle": "--" if repeat else "-"}
         _steps(top, run.by_slot()["load_kva"], label=title, **style)
         pixels = _raster(run.retained[:, rows], run.locked[:, rows], stride)
-        ax.imshow(pixels, aspect="auto", extent=(0, slots, max(len(rows), 1), 0))
+        ax.imshow(
+            pixels, aspect="auto", interpolation="nearest", extent=(0, slots, max(len(rows), 1), 0)
+        )
         ax.set_title(title, loc="left", fontsize="medium")
         if names and named:
             ax.set_yticks(np.arange(len(rows)) + 0.5, [plain(names[k]) for k in rows], fontsize=8)
