@@ -1,0 +1,75 @@
+"""Files that an interruption cannot damage: finished tables, and checkpoints of single trials."""
+
+import contextlib
+import gzip
+import hashlib
+import json
+import os
+import uuid
+from importlib.util import find_spec
+from pathlib import Path
+
+import pandas as pd
+
+from drmlab import solvers
+from drmlab.experiments._trial import Rows, Trial, software
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Whatever happens, `path` holds either what it held before or the whole of `content`."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    """Write a CSV, compressed if its name ends in .gz. Equal tables give equal bytes."""
+    text = table.to_csv(index=False, lineterminator="\n").encode()
+    write_atomically(path, gzip.compress(text, mtime=0) if path.suffix == ".gz" else text)
+
+
+def _code() -> str:
+    """A digest of all the source that can change a trial's rows."""
+    package = Path(__file__).parent.parent
+    files = [package / name for name in ("model.py", "scenarios.py", "comparison.py")]
+    files += sorted([*package.glob("solvers/**/*.py"), *package.glob("experiments/*.py")])
+    specs = map(find_spec, solvers._REGISTRY.values())  # a method may live outside the package
+    files += [Path(spec.origin) for spec in specs if spec and spec.origin]
+    return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
+
+
+# A process keeps running the code that it loaded, even after the files have been edited.
+_CODE_AT_IMPORT = _code()
+
+
+class Checkpoints:
+    """A file a trial, named by a digest of the trial, the library versions and the code."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._context = folder, [software(), _CODE_AT_IMPORT, _code()]
+
+    def _path(self, trial: Trial) -> Path:
+        digest = hashlib.sha256(json.dumps([self._context, trial]).encode()).hexdigest()
+        return self._folder / f"trial-{digest[:32]}.json"
+
+    def load(self, trial: Trial) -> Rows | None:
+        try:
+            return json.loads(self._path(trial).read_bytes())
+        except (FileNotFoundError, ValueError):
+            return None
+
+    def save(self, trial: Trial, rows: Rows) -> None:
+        write_atomically(self._path(trial), json.dumps(rows).encode())
+
+    def discard(self, trials: list[Trial]) -> None:
+        """Remove these trials' files. The folder may hold other sweeps' too."""
+        for trial in trials:
+            with contextlib.suppress(FileNotFoundError):
+                self._path(trial).unlink()

@@ -1,0 +1,177 @@
+"""Plan a grid of trials, run them anywhere, and gather one table."""
+
+import itertools
+import os
+import tempfile
+import warnings
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import joblib
+import pandas as pd
+from tqdm.auto import tqdm
+
+from drmlab import solvers
+from drmlab.experiments._store import Checkpoints, write_table
+from drmlab.experiments._trial import PARAMETERS, Rows, Trial, run, solve_variant
+from drmlab.scenarios import SCENARIOS, scenario
+
+
+def quick_methods() -> list[str]:
+    """Every registered method but `milp`, which finds what `exact` does in far more time."""
+    return [method for method in solvers.methods() if method != "milp"]
+
+
+def sweep(
+    scenarios: str | Iterable[str] = SCENARIOS,
+    sizes: int | Iterable[int] = 1000,
+    seeds: int | Iterable[int] = 30,
+    methods: str | Iterable[str] | None = None,
+    objectives: str | Iterable[str] = ("max", "min"),
+    *,
+    time_limit: float = 60.0,
+    gap: float = 1e-6,
+    workers: int = 1,
+    client: Any = None,
+    checkpoints: str | os.PathLike[str] | None = None,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool = True,
+    **parameters: float | Iterable[float],
+) -> pd.DataFrame:
+    """Run methods on every combination of scenario, size, seed, parameters and objective.
+
+    seeds        How many, counting from 0; or a list of them.
+    methods      Names, with any options after a space: "gra skip", "1dpa eps=0.1". By default,
+                 every method but `milp`.
+    time_limit   Seconds for each solve, including the one by `exact` that ratios are taken to.
+    workers      How many joblib processes; -1 for one a core.
+    client       A `dask.distributed.Client`, to run on its cluster instead.
+    checkpoints  A folder for finished instances. After an interruption the same call resumes from
+                 it, if the code and the library versions are unchanged. Success clears them.
+    out          A .csv or .csv.gz file for the table, written whole or not at all.
+    parameters   Keywords of `drmlab.scenario`, each a number or a list of numbers.
+
+    Returns one row for each instance, objective and method. `ratio` is to `best`, the optimum's
+    value or cost. Where `proven` is False, `exact` ran out of time and `ratio` is to its bound.
+    Where the optimum costs nothing, a MINPA ratio is 1 if the method pays nothing, else infinite.
+
+    >>> table = sweep("FUR", 1000, seeds=3, methods=["gra", "gra skip"], progress=False)
+    >>> len(table), bool(table.proven.all())
+    (12, True)
+    """
+    seeds = range(seeds) if isinstance(seeds, Integral) else seeds
+    methods = quick_methods() if methods is None else methods
+    trials = _plan(scenarios, sizes, seeds, methods, objectives, parameters, gap, time_limit)
+    if not isinstance(workers, Integral) or not (workers >= 1 or workers == -1):
+        raise ValueError(f"workers must be at least 1, or -1 for one a core; got {workers!r}")
+    if client is not None and not hasattr(client, "scheduler_info"):
+        raise ValueError(f"client must be a dask.distributed.Client; got {client!r}")
+    if out is not None:
+        out = Path(out).expanduser()
+        if out.is_dir() or not out.name.lower().endswith((".csv", ".csv.gz")):
+            raise ValueError(f"out must name a .csv or .csv.gz file; got {str(out)!r}")
+        _writable("out", out.parent)
+    store = None
+    if checkpoints is not None:
+        store = Checkpoints(_writable("checkpoints", Path(checkpoints).expanduser()))
+
+    done = {i: rows for i, trial in enumerate(trials) if store and (rows := store.load(trial))}
+    jobs = [(i, trial) for i, trial in enumerate(trials) if i not in done]
+    results = _on_joblib(jobs, workers) if client is None else _on_dask(jobs, client)
+    bar = tqdm(total=len(trials), initial=len(done), unit=" instances", disable=not progress)
+    with bar, closing(results):
+        for i, rows in results:
+            done[i] = rows
+            if store:
+                store.save(trials[i], rows)
+            bar.update()
+
+    table = pd.DataFrame([row for i in range(len(trials)) for row in done[i]])
+    if out is not None:
+        write_table(table, out)
+    if store:
+        store.discard(trials)
+    return table
+
+
+def _several(name: str, given: Any, kind: type, described: str) -> list[Any]:
+    """One item or many, as a list without repeats."""
+    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not items:
+        raise ValueError(f"{name} is empty, so there is nothing to run")
+    if wrong := [item for item in items if not isinstance(item, kind)]:
+        raise ValueError(f"{name} must hold {described}; got {wrong[0]!r}")
+    if kind is str:
+        items = [" ".join(item.lower().split()) for item in items]
+    return list(dict.fromkeys(items))
+
+
+def _plan(
+    scenarios: Any,
+    sizes: Any,
+    seeds: Any,
+    methods: Any,
+    objectives: Any,
+    parameters: dict[str, Any],
+    gap: float,
+    time_limit: float,
+) -> list[Trial]:
+    """The trials in table order. Every argument is tried first, so that none fails an hour in."""
+    if unknown := [name for name in parameters if name not in PARAMETERS]:
+        known = ", ".join(PARAMETERS)
+        raise ValueError(f"sweep has no argument {unknown[0]!r}; scenario parameters are {known}")
+    codes = [code.upper() for code in _several("scenarios", scenarios, str, "codes like 'FUR'")]
+    sizes = _several("sizes", sizes, Integral, "whole numbers")
+    seeds = _several("seeds", seeds, Integral, "whole numbers")
+    methods = _several("methods", methods, str, "names like 'gra'")
+    objectives = _several("objectives", objectives, str, "'max' or 'min'")
+    grid = [_several(*pair, Real, "numbers") for pair in (PARAMETERS | parameters).items()]
+    settings = [dict(zip(PARAMETERS, map(float, s), strict=True)) for s in itertools.product(*grid)]
+
+    for code, setting in itertools.product(codes, settings):
+        scenario(code, min(*sizes, 1), min(seeds), **setting)
+    for method, objective in itertools.product(methods, objectives):
+        solve_variant(scenario("FUR", 1), method, objective, gap=gap, time_limit=time_limit)
+    return [
+        Trial(code, int(n), int(seed), setting, objectives, methods, float(gap), float(time_limit))
+        for setting, code, n, seed in itertools.product(settings, codes, sizes, seeds)
+    ]
+
+
+def _writable(name: str, folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise ValueError(f"{name}: cannot write in {str(folder)!r}: {error.strerror}") from None
+    return folder
+
+
+def _numbered(job: tuple[int, Trial]) -> tuple[int, Rows]:
+    return job[0], run(job[1])
+
+
+def _on_joblib(jobs: list[tuple[int, Trial]], workers: int) -> Generator[tuple[int, Rows]]:
+    parallel = joblib.Parallel(workers, return_as="generator_unordered")
+    results = parallel(map(joblib.delayed(_numbered), jobs))
+    try:
+        for result in results:  # noqa: UP028 (yield from would close it before the filter is set)
+            yield result
+    finally:
+        with warnings.catch_warnings():  # joblib warns that an interruption cancels tasks
+            warnings.filterwarnings("ignore", category=UserWarning, module="joblib")
+            results.close()
+
+
+def _on_dask(jobs: list[tuple[int, Trial]], client: Any) -> Generator[tuple[int, Rows]]:
+    from distributed import as_completed
+
+    futures = client.map(_numbered, jobs, pure=False)
+    try:
+        for future in as_completed(futures, loop=client.loop):
+            yield future.result()
+    finally:
+        client.cancel(futures)
