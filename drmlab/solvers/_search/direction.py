@@ -173,7 +173,7 @@ def relax(
         across = (in_q + share * tied_q) * cos - (in_p + share * tied_p) * sin
         mirror = phi + 2 * math.atan2(across, radius)
         left, right = max(left, min(phi, mirror)), min(right, max(phi, mirror))
-        worth_gaining = 0.01 * (best[0] - floor) if floor > -math.inf else 1e-8 * abs(best[0])
+        worth_gaining = min(0.01 * (best[0] - floor), 1e-7 * abs(best[0]))
         if price * abs(across) * (right - left) <= worth_gaining:
             break
     return best

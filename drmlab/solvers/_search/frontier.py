@@ -10,7 +10,10 @@ states[starts[j]:starts[j + 1]], lists sets made from the first j flips, by risi
     Invariant: if some set within the weight limit scores above `floor`, then its first j flips
     are matched or beaten, in both weight and score, by a state of frontier j.
 
-A set within the weight limit can still miss the disc sideways. `walk` therefore visits every set
+A wide frontier is *blurred*: neighbours whose scores share a cell of width `grain` become one state,
+as light as the lightest and as good as the best. That keeps the invariant, but promises too much.
+
+So does weight alone, since a set can still miss the disc sideways. `walk` therefore visits every set
 that is within the limit and above `floor`, with the frontiers as its map, and tests it on the disc.
 """
 
@@ -26,9 +29,12 @@ Counts = NDArray[np.int32]
 
 WEIGHT, SCORE, ACROSS = 0, 1, 2  # columns of both flips and states
 LINK = 3  # of a state: twice its parent's row, plus 1 if it made the latest flip
+BLUR = 4  # of a state: how much more its set weighs than it claims
 GROUP, CHANGE = 3, 4  # of a flip: it changes the count kept of this group by this much
 GAIN, LOSS, TOLL = 5, 6, 7  # of flips j and later: see `_look_ahead`
 LEFTMOST, RIGHTMOST = 8, 9  # how far across the flips before j can move a set
+
+WIDE = 256  # a frontier with more states than this is blurred
 
 
 @step
@@ -70,7 +76,7 @@ def plan(
             break
         base[k] = hi[k]
         room -= w * (hi[k] - lo[k])
-    state = np.zeros(4)
+    state = np.zeros(5)
     for k in range(len(p)):
         state[WEIGHT] += base[k] * (p[k] * cos + q[k] * sin)
         state[SCORE] += (base[k] - par[k]) * u[k]
@@ -116,14 +122,15 @@ def _last_within(states: Floats, first: int, end: int, limit: float) -> int:
 @step
 def _merge(
     flips: Floats, states: Floats, first: int, end: int, j: int,
-    radius: float, price: float, floor: float,
+    radius: float, price: float, floor: float, grain: float,
 ) -> tuple[int, float]:  # fmt: skip
     """Write the next frontier after `end`: this one, with and without flip j. Returns where it
     ends, and the most that any of its states can come to."""
     d_weight, d_score, d_across = flips[j, WEIGHT], flips[j, SCORE], flips[j, ACROSS]
     gain, loss, toll = flips[j + 1, GAIN], flips[j + 1, LOSS], flips[j + 1, TOLL]
     plain, flipped, out = first, first, end
-    record = bound = -math.inf
+    record = bound = last_cell = -math.inf
+    per_grain = 1 / grain if grain > 0 and end - first > WIDE else 0.0
     for _ in range(2 * (end - first)):  # invariant: `record` is the best score of any lighter set
         plain_weight = states[plain, WEIGHT] if plain < end else math.inf
         flipped_weight = states[flipped, WEIGHT] + d_weight if flipped < end else math.inf
@@ -143,19 +150,23 @@ def _merge(
         if hope <= floor:
             continue
         bound = max(bound, hope)
-        if out > end and states[out - 1, WEIGHT] == weight:
-            out -= 1
-        states[out, WEIGHT], states[out, SCORE] = weight, score
+        cell = np.floor(score * per_grain) if per_grain else score
+        if out > end and (cell == last_cell or states[out - 1, WEIGHT] == weight):
+            out -= 1  # replace the previous state, but claim its weight
+        else:
+            states[out, WEIGHT] = weight
+        last_cell, states[out, SCORE] = cell, score
+        states[out, BLUR] = states[row, BLUR] + (weight - states[out, WEIGHT])
         states[out, ACROSS] = states[row, ACROSS] + flip * d_across
         states[out, LINK] = 2 * row + flip
         out += 1
     return out, bound
 
 
-@kernel(ROWS, ROWS, INTS, INT, INTS, FLOAT, FLOAT, FLOAT, INT)
+@kernel(ROWS, ROWS, INTS, INT, INTS, FLOAT, FLOAT, FLOAT, FLOAT, INT)
 def grow(
     flips: Floats, states: Floats, starts: Ints, j: int, chosen: Ints,
-    radius: float, price: float, floor: float, rows: int,
+    radius: float, price: float, floor: float, grain: float, rows: int,
 ) -> tuple[int, float, bool]:  # fmt: skip
     """Build frontiers after number j, within the first `rows` rows of `states`.
 
@@ -167,11 +178,13 @@ def grow(
         first, end = starts[j], starts[j + 1]
         if end + 2 * (end - first) > rows:
             break
-        starts[j + 2], bound = _merge(flips, states, first, end, j, radius, price, floor)
+        starts[j + 2], bound = _merge(flips, states, first, end, j, radius, price, floor, grain)
         j += 1
         row = _last_within(states, end, starts[j + 1], radius)
         while row >= end and states[row, SCORE] > floor:
-            if states[row, WEIGHT] ** 2 + states[row, ACROSS] ** 2 <= radius**2:
+            if (states[row, WEIGHT] + states[row, BLUR]) ** 2 + states[
+                row, ACROSS
+            ] ** 2 <= radius**2:
                 for i in range(len(chosen)):
                     chosen[i] = 0
                 for i in range(j - 1, -1, -1):

@@ -1,6 +1,7 @@
 """An instance as the kernels see it: groups of identical customers, and a disc safe to round in."""
 
 import math
+import time
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Groups:
             self.sizes = np.bincount(group).astype(np.int32)
             self._members = order, group, np.arange(len(inst)) - first[group]
         self.par = self.sizes if objective == "min" else np.zeros_like(self.sizes)
+        self.par_value = float((self.u * self.par).sum())  # value kept = par_value + score
 
         # Kernels round differently from `Instance.fits`. Bounds therefore use a disc a little
         # larger than the true one, and greedy sets a disc a little smaller.
@@ -54,6 +56,41 @@ class Groups:
         """A node's greedy set along phi, and its score (minus infinity if it misses the disc)."""
         order = direction.by_rate(self.p, self.q, self.u, lo, hi, phi)
         return direction.fill(self.p, self.q, self.u, self.par, lo, hi, order, self.inner)
+
+    def tighten(
+        self, lo: Counts, hi: Counts, phi: float, price: float, lead: float
+    ) -> tuple[int, float]:
+        return direction.tighten(self.p, self.q, self.u, lo, hi, phi, price, lead)
+
+    def bound_by_count(self, lo: Counts, hi: Counts, deadline: float) -> float:
+        """A node's bound from the most customers that can fit.
+
+        Pay each kept customer a fee out of their value: the fees come to at most fee * most, and
+        `relax` bounds the rest. This closes "value = kW + constant", where no price alone can.
+        """
+        p, q, none = self.p, self.q, np.zeros_like(self.par)
+
+        def relaxed(u: Floats) -> float:
+            return direction.relax(
+                p, q, u, none, lo, hi.copy(), self.outer, self.acute, math.nan, -math.inf
+            )[0]
+
+        most = np.floor(relaxed(np.ones(len(p))) + 1e-6)
+        if most < 0:
+            return -math.inf
+
+        def bound(fee: float) -> float:
+            rest = np.where(hi > lo, np.maximum(self.u - fee, 0), 0)
+            return fee * (most - lo.sum()) + relaxed(rest) + ((self.u - rest) * lo).sum()
+
+        low, high = 0.0, float(self.u[hi > lo].max())
+        for _ in range(24):  # the bound is convex in the fee, and true for any
+            if time.perf_counter() > deadline:
+                break
+            middle = (low + high) / 2
+            rising = bound(middle * (1 + 1e-6)) >= bound(middle)
+            low, high = (low, middle) if rising else (middle, high)
+        return float(bound(low)) * (1 + 1e-13) - self.par_value * (1 - 1e-13)
 
 
 def common_unit(values: Floats) -> float:

@@ -1,34 +1,40 @@
 """Run the frontier kernels on one node, in slices short enough to watch the clock between."""
 
+import math
+
 import numpy as np
 
 from drmlab.solvers._search import direction, frontier
 from drmlab.solvers._search.direction import Counts
 from drmlab.solvers._search.groups import Groups
 
-_STATE_BYTES = 32
+_STATE_BYTES = 40
 _SLICE = 1 << 20  # states or steps in one kernel call: a few hundredths of a second
 
 
 class Table:
     """Call `advance` until `bound` is down to the floor, or the effort is no longer worth it."""
 
-    def __init__(self, groups: Groups, lo: Counts, hi: Counts, phi: float, bound: float) -> None:
+    def __init__(
+        self, groups: Groups, lo: Counts, hi: Counts, phi: float, bound: float, cells: float
+    ) -> None:
         g = self._groups = groups
         order = direction.by_rate(g.p, g.q, g.u, lo, hi, phi)
         self._base, state, self._flips, self._price = frontier.plan(
             g.p, g.q, g.u, g.par, lo, hi, order, phi, g.outer
         )
         count = len(self._flips) - 1
-        self._states = np.empty((1 << 12, 4))
+        self._states = np.empty((1 << 14, 5))
         self._states[0] = state
         self._starts = np.zeros(count + 2, np.int64)
         self._starts[1] = 1
         self._chosen = np.zeros(count, np.int64)
         self._sums = np.zeros((count + 1, 3))
         self._built, self._walking = 0, count - 1
-        self.bound = bound
+        self.bound = self._first_bound = bound
         self.steps = 0
+        self._cells = cells
+        self.blurred_at = 0.0  # the gap between bound and floor when blurring began
         # Scores are sums of these, so they are uncertain by about this much.
         scores = np.append(self._flips[:, frontier.SCORE], state[frontier.SCORE])
         self.rounding = 1e-15 * float(np.abs(scores).max())
@@ -36,6 +42,15 @@ class Table:
     @property
     def states(self) -> int:
         return int(self._starts[self._built + 1])
+
+    @property
+    def wandering(self) -> bool:
+        """Whether the walk has cost more than building the frontiers did."""
+        return self.steps > 20_000 + self.states // 2
+
+    def outdated(self, floor: float) -> bool:
+        """Whether it was blurred for a far wider gap than is left, so that a new one is cheaper."""
+        return self._first_bound - floor < self.blurred_at / 4
 
     def advance(self, floor: float, spare_bytes: float) -> Counts | None:
         """Do a slice of work. Returns a set that scores above `floor`, if it met one."""
@@ -51,18 +66,26 @@ class Table:
         used = self.states
         needed = used + 2 * (used - int(self._starts[self._built]))
         if needed > len(self._states):
-            # Rows cost no memory until they are written, but while copying the old ones count twice.
-            rows = int(min(max(8 * used, needed), spare_bytes // _STATE_BYTES))
-            if max(needed, 2 * used) > rows:
+            # Rows cost no memory until they are written, so one more step takes all there is.
+            rows = _SLICE if 8 * needed < _SLICE else 1 << 28
+            rows = int(min(rows, spare_bytes / _STATE_BYTES - used))
+            if needed > rows:
                 raise MemoryError
-            old, self._states = self._states, np.empty((rows, 4))
+            old, self._states = self._states, np.empty((rows, 5))
             self._states[:used] = old[:used]
         rows = min(len(self._states), needed + min(used + 4096, _SLICE))
+        # Grains are powers of two, so that the cells of a finer one nest in those of a coarser.
+        lead = self._first_bound - floor
+        grain = 2.0 ** math.frexp(lead)[1] / self._cells
+        before = self._built
         self._built, bound, found = frontier.grow(
             self._flips, self._states, self._starts, self._built, self._chosen,
-            self._groups.outer, self._price, floor, rows,
+            self._groups.outer, self._price, floor, grain, rows,
         )  # fmt: skip
         self.bound = min(self.bound, bound)
+        widest = np.diff(self._starts[before : self._built + 2]).max()
+        if grain and not self.blurred_at and widest > frontier.WIDE:
+            self.blurred_at = lead
         return found
 
     def _walk(self, floor: float) -> bool:
