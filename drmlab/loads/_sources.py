@@ -1,0 +1,83 @@
+"""Open a file or a DataFrame as rows of cells, unless it is too large or no table."""
+
+import codecs
+import io
+import os
+import re
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, Any
+
+import pandas as pd
+
+from drmlab.loads._header import SEARCHED_ROWS, Sheet
+from drmlab.loads._text import read_text
+from drmlab.loads._workbook import read_workbook
+
+Source = str | os.PathLike[str] | IO[Any] | pd.DataFrame
+
+MOST_BYTES = 300_000_000  # of a file, and of a workbook once unzipped
+MOST_ROWS = 2_000_000
+_NOT_TABLES = [  # suffixes, a tell-tale line, and the way to a table
+    ((".m", ".mat"), rb"^[ \t]*mpc\.bus\s*=",
+     "a MATPOWER case. In MATLAB: mpc = loadcase(FILE); writetable(array2table(mpc.bus(:, "
+     "[1 3 4]), 'VariableNames', {'name', 'p_mw', 'q_mvar'}), 'loads.csv')"),
+    ((".dss",), rb"(?i)^[ \t]*new\s+(object=)?\"?(load|circuit)\.\w",
+     "an OpenDSS script. Compile it in OpenDSS and run 'Export Loads', which writes a CSV file"),
+    ((".json",), rb'\A\s*\{\s*"',
+     "JSON. With pandapower: from_json(FILE).load.to_csv('loads.csv')"),
+]  # fmt: skip
+
+
+def open_sheet(
+    source: Source, asked: Sequence[str], encoding: str | None, sheet: str | None
+) -> Sheet:
+    if isinstance(source, pd.DataFrame):
+        return _frame(source)
+    data, suffix = _content(source)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_size(sum(part.file_size for part in archive.infolist()))
+        return read_workbook(data, asked, sheet)
+    for suffixes, mark, advice in _NOT_TABLES:
+        if suffix in suffixes or re.search(mark, data[:100_000], re.MULTILINE):
+            raise ValueError(f"export the loads as a table first: this is {advice}")
+    if sheet is not None:
+        raise ValueError(f"sheet {sheet!r} was asked for, but this is not a workbook")
+    _check_size(len(data), max(data.count(b"\n"), data.count(b"\r")))
+    return read_text(data, asked, encoding)
+
+
+def _check_size(size: int, rows: int = 0) -> None:
+    if size > MOST_BYTES or rows > MOST_ROWS + SEARCHED_ROWS:
+        raise ValueError(
+            f"too large: the limit is {MOST_BYTES // 10**6} MB (unzipped) and {MOST_ROWS:,} rows. "
+            "Drop unused columns, split the table, or pass arrays to drmlab.Instance"
+        )
+
+
+def _content(source: str | os.PathLike[str] | IO[Any]) -> tuple[bytes, str]:
+    if isinstance(source, str | os.PathLike):
+        try:
+            path = Path(source).expanduser()
+            _check_size(path.stat().st_size)
+            with path.open("rb") as file:
+                return _content(file)
+        except OSError as error:
+            raise ValueError(f"cannot be opened: {error.strerror}") from None
+    if not hasattr(source, "read"):
+        raise ValueError(f"give a path, an open file or a DataFrame, not a {type(source).__name__}")
+    data = source.read(MOST_BYTES + 1)
+    _check_size(len(data))
+    suffix = Path(str(getattr(source, "name", ""))).suffix.lower()
+    return codecs.BOM_UTF8 + data.encode() if isinstance(data, str) else data, suffix
+
+
+def _frame(frame: pd.DataFrame) -> Sheet:
+    """The index becomes the first column: PyPSA keeps its names there."""
+    _check_size(0, len(frame))
+    cells = frame.astype(object).where(frame.notna(), "")
+    header = [frame.index.name or "", *frame.columns]
+    return Sheet([header, *cells.itertuples(name=None)], "DataFrame")

@@ -1,0 +1,69 @@
+"""Decode a text file and split it into cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import charset_normalizer
+
+from drmlab.loads._header import SEARCHED_ROWS, Row, Sheet, find_header
+from drmlab.loads._words import option, quoted
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gbk", "cp950"]
+
+
+def _decode(data: bytes, encoding: str | None) -> tuple[str, str]:
+    """The text, and how it was decoded."""
+    name = encoding or charset_normalizer.utils.identify_sig_or_bom(data)[0]
+    if not name and data[:200].count(0) > len(data[:200]) / 3:
+        name = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(name or "utf-8").lstrip("\ufeff"), codecs.lookup(name or "utf-8").name
+    except (UnicodeError, LookupError) as error:
+        if name:
+            remedy = f"name the right encoding, such as {option('encoding', 'cp1252')}"
+            raise ValueError(f"cannot be decoded ({error}): {remedy}") from None
+    # Code pages agree on digits and separators, so a wrong guess can only garble names.
+    runs = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
+    if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 2:  # not Latin script
+        lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
+        match = charset_normalizer.from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES).best()
+        name = match.encoding if match else None
+    elif re.search(rb"[\x8c\x8f\x9f\xa3\xa5\xaf\xb3\xb9][a-z]", data):  # Polish letters
+        name = "cp1250"
+    name = name or "cp1252"
+    remedy = f"if names look wrong, set another, such as {option('encoding', 'cp1250')}"
+    return data.decode(name, "replace"), f"{name} (a guess; {remedy})"
+
+
+def read_text(data: bytes, asked: Sequence[str], encoding: str | None) -> Sheet:
+    """Split at whichever separator gives the best header."""
+
+    def split(text: str, separator: str) -> Iterator[Row]:
+        lines = io.StringIO(text, newline="")
+        return map(tuple, csv.reader(lines, delimiter=separator, skipinitialspace=True))
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows = list(islice(split(text[:100_000], separator), SEARCHED_ROWS))
+        header = find_header(rows, asked)
+        return header.score, len(header.headings)
+
+    text, encoding = _decode(data, encoding)
+    text = text.replace("\0", "")
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > 20:
+        raise ValueError("this is not a table; save the loads as CSV or xlsx")
+    separator, rows = max(_SEPARATORS, key=merit), list[Row]()
+    try:
+        rows.extend(split(text, separator))
+    except csv.Error:
+        raise ValueError(f"row {len(rows) + 1} has an endless cell; close its quote") from None
+    if '"' in text:
+        swallowed = re.compile(rf"[\r\n].*{re.escape(separator)}\s*[-+]?\d")
+        for number, row in enumerate(rows, 1):
+            if cell := next(filter(swallowed.search, row), None):
+                raise ValueError(f"row {number}: {quoted(cell)} runs over rows; close its quote")
+    return Sheet(rows, f"text split at {_SEPARATORS[separator]}, in {encoding}", separator)

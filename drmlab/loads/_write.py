@@ -1,0 +1,82 @@
+"""Write who is kept and who is curtailed. A write that fails leaves every file as it was."""
+
+import csv
+import io
+import os
+import re
+import secrets
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from drmlab.model import Solution
+
+_EXCEL_ROWS = 1_048_576
+
+
+def write_solution(
+    solution: Solution, path: str | os.PathLike[str], *, overwrite: bool = False
+) -> None:
+    """Save name, p_kw, q_kvar, value and status ("kept" or "curtailed") as .csv or .xlsx.
+
+    A name is never a formula. In CSV, one that starts like a formula gains an apostrophe.
+    """
+    target = Path(path).expanduser()
+    encode = FORMATS.get(target.suffix.lower())
+    if encode is None:
+        raise ValueError(f"cannot write {target.name!r}: end the name in {' or '.join(FORMATS)}")
+    if os.path.lexists(target) and not overwrite:
+        raise ValueError(f"{target.name!r} already exists; choose another name")
+    table = solution.to_frame()
+    table["status"] = np.where(table.pop("retained"), "kept", "curtailed")
+    replace_file(target, encode(table))
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    """Write beside `path`, then swap the finished file in."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".drmlab-{secrets.token_hex(8)}")
+    try:
+        try:
+            draft.write_bytes(content)
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise ValueError(f"cannot write {str(path)!r}: {error.strerror}") from None
+
+
+def _csv(table: pd.DataFrame) -> bytes:
+    names = ["'" + n if n.lstrip().startswith(("=", "+", "-", "@")) else n for n in table["name"]]
+    rows = table.assign(name=names).to_csv(
+        index=False, header=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n"
+    )
+    text = ",".join(table.columns) + "\n" + rows
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the BOM
+
+
+def _xlsx(table: pd.DataFrame) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    if len(table) >= _EXCEL_ROWS:
+        raise ValueError(f"a worksheet cannot hold {len(table):,} loads; write a .csv file")
+    book, buffer = Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet("loads")
+    sheet.freeze_panes, sheet.column_dimensions["A"].width = "A2", 30
+    sheet.append(list(table.columns))
+    for name, *rest in table.itertuples(index=False, name=None):
+        cell = WriteOnlyCell(
+            sheet, re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", name)
+        )
+        cell.data_type = "s"
+        sheet.append([cell, *rest])
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+FORMATS = {".csv": _csv, ".xlsx": _xlsx}

@@ -1,0 +1,121 @@
+"""Workbooks in, and curtailment lists out."""
+
+import csv
+import io
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import drmlab
+from drmlab.loads import _sources, read_loads, write_solution
+
+HEAD = ["name", "P (kW)", "Q (kvar)"]
+LOADS = [HEAD, ["007", 4, 3], [12, "1,5", 0]]
+NAMES = ["=1+1", "@SUM(A1)", "-2", "<b>", "$x$", "Café", "#N/A", "007", 'a;=1,"b"']
+
+
+def workbook(swap=(b"", b""), **sheets):
+    """A workbook in memory. `swap` edits its XML, to store what only other programs write."""
+    book, plain, edited = openpyxl.Workbook(write_only=True), io.BytesIO(), io.BytesIO()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(plain)
+    with zipfile.ZipFile(plain) as old, zipfile.ZipFile(edited, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"<v />", b"<v></v>").replace(*swap))
+    return io.BytesIO(edited.getvalue())
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"A": LOADS},
+        {"Notes": [["Loads in kW"], ["by us"]], "Data": LOADS, "Empty": []},
+        {"sgen": [HEAD, ["pv", 9, 9]], "load": LOADS},
+        {"A": [[], [None, "Title"], *([None, *row] for row in LOADS)]},
+        {"A": [*LOADS, ["Total", "=SUM(B2:B3)", "=SUM(C2:C3)"]]},
+        {"A": [[*[None] * 16_000, "stray"], *LOADS]},
+    ],
+)
+def test_the_table_is_found(sheets):
+    table = read_loads(workbook(**sheets), quiet=True)
+    assert table.to_numpy().tolist() == [["007", 4, 3, 4], ["12", 1.5, 0, 1.5]]
+
+
+def test_several_tables_need_a_choice():
+    sheets = {"Summer": LOADS, "Winter": [HEAD, ["a", 9, 9]]}
+    with pytest.raises(ValueError, match="'Summer', 'Winter' all hold loads.*--sheet"):
+        read_loads(workbook(**sheets))
+    with pytest.raises(ValueError, match="no sheet is named 'May'"):
+        read_loads(workbook(**sheets), sheet="May")
+    table = read_loads(workbook(**sheets), sheet="winter", quiet=True)
+    assert table["p_kw"].tolist() == [9]
+    assert "sheets not read: 'Summer'" in table.attrs["notes"][1]
+
+
+def test_formulas_count_only_with_a_saved_result():
+    rows = [[], HEAD, ["a", "=2*2", 3]]
+    saved = workbook((b"<v></v>", b"<v>4</v>"), A=rows)
+    assert read_loads(saved, quiet=True)["p_kw"].tolist() == [4]
+    for placeholder in (b"<v></v>", b"<v>0</v>"):
+        with pytest.raises(ValueError, match=r"row 3, column 'P \(kW\)': '=2\*2' is a formula"):
+            read_loads(workbook((b"<v></v>", placeholder), A=rows))
+
+
+@pytest.mark.parametrize(
+    "row", [["#REF!"] * 3, ["=A2", "=B2", "=C2"], ["a", True, 1], ["a", "1.234", 1]]
+)
+def test_bad_rows_are_not_passed_over(row):
+    with pytest.raises(ValueError, match=r"row 3, column 'P \(kW\)'"):
+        read_loads(workbook(A=[HEAD, ["a", 4, 3], row]))
+
+
+def test_the_size_limit_is_on_the_unzipped_workbook(monkeypatch):
+    book = workbook(A=[HEAD, *[["a", 4, 3]] * 500])
+    monkeypatch.setattr(_sources, "MOST_BYTES", 2 * len(book.getvalue()))
+    with pytest.raises(ValueError, match="too large"):
+        read_loads(book)
+
+
+def solution(names=NAMES):
+    n = len(names)
+    return drmlab.solve(drmlab.Instance([1] * n, [0] * n, range(n, 0, -1), 2, names), "gva")
+
+
+def test_names_stay_text_in_a_workbook(tmp_path):
+    write_solution(solution([*NAMES, "bell\a"]), tmp_path / "out.XLSX")
+    rows = list(openpyxl.load_workbook(io.BytesIO((tmp_path / "out.XLSX").read_bytes())).active)
+    assert [cell.value for cell in rows[0]] == ["name", "p_kw", "q_kvar", "value", "status"]
+    assert [(row[0].value, row[0].data_type) for row in rows[1:-1]] == [(n, "s") for n in NAMES]
+    assert [row[4].value for row in rows[1:4]] == ["kept", "kept", "curtailed"]
+    assert read_loads(tmp_path / "out.XLSX", quiet=True)["name"].tolist()[:-1] == NAMES
+
+
+def test_names_stay_text_in_csv(tmp_path):
+    write_solution(solution(), tmp_path / "out.csv")
+    rows = list(csv.DictReader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
+    assert [row["name"] for row in rows] == ["'=1+1", "'@SUM(A1)", "'-2", *NAMES[3:]]
+    assert [row["status"] for row in rows] == ["kept"] * 2 + ["curtailed"] * 7
+    assert read_loads(tmp_path / "out.csv", quiet=True)["value"].tolist() == [*range(9, 0, -1)]
+
+
+def test_a_refused_or_failed_write_loses_nothing(tmp_path, monkeypatch):
+    old = tmp_path / "old.csv"
+    old.write_text("precious")
+    with pytest.raises(ValueError, match="already exists"):
+        write_solution(solution(), old)
+    with pytest.raises(ValueError, match=".csv or .xlsx"):
+        write_solution(solution(), tmp_path / "new.txt")
+
+    def fill_the_disk(path, content):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
+    with pytest.raises(ValueError, match="No space left"):
+        write_solution(solution(), old, overwrite=True)
+    assert [(file, file.read_text()) for file in tmp_path.iterdir()] == [(old, "precious")]
