@@ -1,0 +1,50 @@
+"""Customers and sectors in the complex plane, for the figures that go with the proofs."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike, NDArray
+
+from drmlab.model import Instance
+from drmlab.plots._plane import chain
+from drmlab.plots._style import INK
+
+
+def demands(inst: Instance) -> NDArray[np.complex128]:
+    return np.asarray(inst.p + 1j * inst.q, dtype=complex)
+
+
+def line(
+    ax: Axes,
+    points: ArrayLike,
+    color: str = INK,
+    style: str = "-",
+    linewidth: float = 1,
+    **look: Any,
+) -> None:
+    """Join complex points."""
+    path = np.asarray(points, dtype=complex)
+    ax.plot(path.real, path.imag, style, color=color, linewidth=linewidth, **look)
+
+
+def note(ax: Axes, at: complex, text: object, towards: complex = 1j, color: str = INK) -> None:
+    """Write `text` beside the point `at`, on the side that `towards` points to."""
+    side = complex(np.exp(1j * np.angle(towards)))
+    ax.annotate(
+        str(text), (at.real, at.imag), (4 * side.real, 4 * side.imag), textcoords="offset points",
+        ha=("right", "center", "left")[round(side.real) + 1], color=color,
+        va=("top", "center", "bottom")[round(side.imag) + 1],
+    )  # fmt: skip
+
+
+def customers(
+    ax: Axes, inst: Instance, members: Iterable[int], color: str, side: complex = 1j, **style: Any
+) -> complex:
+    """Chain customers from the origin, numbered on the left (`side` 1j) or the right (-1j)."""
+    members = list(members)
+    steps = demands(inst)[members]
+    for k, step, head in zip(members, steps, steps.cumsum(), strict=True):
+        note(ax, head - step / 2, k, step * side, color)
+    return chain(ax, steps, color, **style)
