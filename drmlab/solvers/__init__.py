@@ -12,7 +12,7 @@ from typing import Any
 from drmlab.model import Instance, Solution
 from drmlab.solvers._base import Answer, Goal, finish
 
-__all__ = ["methods", "solve"]
+__all__ = ["cbc_path", "methods", "solve"]
 
 # Method name -> the module whose `run(instance, goal, **options)` implements it.
 _REGISTRY = {
@@ -31,6 +31,13 @@ _DEFAULT_TIME_LIMIT = 60.0
 def methods() -> tuple[str, ...]:
     """The names that `solve` accepts."""
     return tuple(_REGISTRY)
+
+
+def cbc_path() -> str:
+    """Where CBC is, for a model of your own: `pulp.COIN_CMD(path=cbc_path())`."""
+    from drmlab.solvers import _cbc
+
+    return _cbc.executable()
 
 
 @cache

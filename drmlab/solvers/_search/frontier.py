@@ -10,11 +10,12 @@ states[starts[j]:starts[j + 1]], lists sets made from the first j flips, by risi
     Invariant: if some set within the weight limit scores above `floor`, then its first j flips
     are matched or beaten, in both weight and score, by a state of frontier j.
 
-A wide frontier is *blurred*: neighbours whose scores share a cell of width `grain` become one state,
-as light as the lightest and as good as the best. That keeps the invariant, but promises too much.
+A wide frontier is *blurred*: neighbours whose scores share a cell of width `grain` become one
+state, as light as the lightest and as good as the best. That keeps the invariant, but overpromises.
 
-So does weight alone, since a set can still miss the disc sideways. `walk` therefore visits every set
-that is within the limit and above `floor`, with the frontiers as its map, and tests it on the disc.
+So does weight alone, since a set can still miss the disc sideways. `walk` therefore visits every
+set that is within the limit and above `floor`, with the frontiers as its map, and tests it on the
+disc.
 """
 
 import math

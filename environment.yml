@@ -1,0 +1,25 @@
+# conda env create -f environment.yml, from the root of a checkout
+name: drmlab
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - charset-normalizer>=3.3
+  - coin-or-cbc
+  - ipywidgets>=8.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pillow>=10
+  - pulp>=3.3.1
+  - python-calamine>=0.3
+  - scipy>=1.13
+  - seaborn>=0.13.2
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - --editable .

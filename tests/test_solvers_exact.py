@@ -1,0 +1,141 @@
+import _thread
+import itertools
+import math
+import os
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracle import assert_honest, instances, optimum
+
+import drmlab
+from drmlab import Instance, solve
+from drmlab.solvers._search import tree
+
+OBJECTIVES = st.sampled_from(["max", "min"])
+
+
+@settings(max_examples=400)
+@given(instances(), OBJECTIVES, st.sampled_from([0, 1e-6, 0.1]), st.booleans())
+def test_exact_matches_brute_force(inst, objective, gap, tables):
+    with pytest.MonkeyPatch.context() as patch:
+        if tables:  # small instances would otherwise be settled by branching alone
+            patch.setattr(tree, "_LARGE_SHARE", math.inf)
+            patch.setattr(tree, "_LARGE_FACTOR", math.inf)
+            patch.setattr(tree, "_PATIENCE", 1)
+        solution = solve(inst, "exact", objective, gap=gap)
+    assert solution.optimal
+    assert_honest(solution, *optimum(inst), gap)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_blurred_tables_match_brute_force(seed, monkeypatch):
+    """Value close to size makes nearly every subset a state, so frontiers grow wide."""
+    monkeypatch.setattr(tree, "_LARGE_SHARE", math.inf)
+    tables, original = [], tree.Table
+    monkeypatch.setattr(tree, "Table", lambda *a: tables.append(original(*a)) or tables[-1])
+    rng = np.random.default_rng(seed)
+    p, q = rng.uniform(1, 2, 17), rng.normal(0, [0, 0.02, 0.1][seed % 3], 17)
+    inst = Instance(p, q, p + rng.uniform(0, 1e-4, 17), p.sum() / 2)
+    solution = solve(inst, "exact", ["max", "min"][seed % 2], gap=0)
+    assert solution.optimal
+    assert_honest(solution, *optimum(inst), gap=0)
+    assert any(table.blurred_at for table in tables)
+
+
+@settings(max_examples=200)
+@given(instances(), OBJECTIVES, st.sampled_from([0, 1e-4, 5e-4]))
+def test_bounds_are_true_under_tiny_time_limits(inst, objective, limit):
+    solution = solve(inst, "exact", objective, time_limit=limit)
+    assert solution.bound is not None
+    assert_honest(solution, *optimum(inst))
+
+
+@pytest.mark.parametrize("code", drmlab.SCENARIOS)
+@pytest.mark.parametrize("objective", ["max", "min"])
+def test_exact_agrees_with_milp(code, objective):
+    inst = drmlab.scenario(code, 40, seed=1, capacity=60 if code[2] == "R" else 2000)
+    ours, theirs = (solve(inst, name, objective) for name in ("exact", "milp"))
+    assert ours.optimal and theirs.optimal
+    assert_honest(ours, theirs.value, theirs.cost)
+    assert_honest(theirs, ours.value, ours.cost)
+
+
+@pytest.mark.parametrize("code", drmlab.SCENARIOS)
+def test_full_size_scenarios_are_proven_and_every_bound_on_the_way_is_true(code):
+    inst = drmlab.scenario(code, 2000, seed=3)
+    best = solve(inst, "exact", gap=0)
+    assert best.optimal
+    _, values, bounds = np.array(best.trace).T
+    assert (np.diff(values) >= 0).all() and (bounds >= best.value * (1 - 1e-11)).all()
+    for objective, limit in itertools.product(["max", "min"], [0, 0.002, 60]):
+        assert_honest(solve(inst, "exact", objective, time_limit=limit), best.value, best.cost)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_many_identical_loads(seed):
+    rng = np.random.default_rng(seed)
+    demand = rng.uniform(1, 3, 3) * np.exp(1j * rng.uniform(-1, 1.2, 3))
+    value = [demand.real, abs(demand), rng.uniform(1, 3, 3)][seed % 3]
+    counts = np.indices((61, 61, 61)).reshape(3, -1).T
+    capacity = 0.6 * abs(60 * demand.sum())
+    best = (counts @ value)[abs(counts @ demand) <= capacity].max()
+    kind = rng.permutation(180) % 3
+    solution = solve(Instance(demand.real[kind], demand.imag[kind], value[kind], capacity), gap=0)
+    assert solution.optimal and solution.value == pytest.approx(best, rel=1e-10)
+
+
+def test_value_equal_to_size_plus_a_constant():
+    inst = drmlab.scenario("ACR", 1500, a=0, b=1, c=1)
+    most = np.searchsorted(np.sort(inst.p).cumsum(), inst.capacity)
+    solution = solve(inst, "exact")
+    assert solution.optimal and solution.value == pytest.approx(inst.capacity + most, rel=1e-6)
+
+
+def test_minpa_gap_is_relative_to_the_cost():
+    inst = Instance([1, 6, 5, 5], [0, 0, 0, 0], [1e12, 7e-6, 5e-6, 5e-6], 11)
+    assert solve(inst, "exact", "min").cost == 7e-6
+
+
+def test_worthless_loads_stay_on_if_they_fit():
+    kept = solve(Instance([5, 5, 1], [0, 0, 0], [2, 1, 0], 7), "exact").retained
+    assert kept.tolist() == [True, False, True]
+
+
+def hopeless():
+    """Two-dimensional subset sum on 70 real numbers."""
+    p, q = np.random.default_rng(0).normal(size=(2, 70))
+    return Instance(p, q, np.hypot(p, q), 1e-9)
+
+
+def test_memory_cap_ends_the_search():
+    solution = solve(hopeless(), "exact", memory_mb=0.05, time_limit=math.inf)
+    assert not solution.optimal and solution.bound > solution.value
+
+
+def test_interrupt_ends_the_search():
+    solve(hopeless(), "exact", time_limit=0)
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        solve(hopeless(), "exact", time_limit=30)
+
+
+@given(instances(), OBJECTIVES)
+def test_aligned_is_never_worse_than_gra(inst, objective):
+    ours, theirs = (solve(inst, name, objective) for name in ("aligned", "gra"))
+    assert ours.value >= theirs.value if objective == "max" else ours.cost <= theirs.cost
+
+
+def test_only_the_first_call_compiles_and_its_time_limit_does_not_pay(tmp_path):
+    script = "import drmlab as d; print(d.solve(d.scenario('FUM', 50), time_limit=2).optimal)"
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True)
+        for _ in range(2)
+    )
+    assert (first.stdout, first.stderr.count("compiling")) == ("True\n", 1)
+    assert (second.stdout, second.stderr) == ("True\n", "")
