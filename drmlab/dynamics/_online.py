@@ -80,7 +80,8 @@ def walk(
     for t in range(len(past), len(line.instances)):
         inst, locked = line.instances[t], release > t
         age = last.age + 1 if last and inst is line.instances[t - 1] else 0
-        if last and not always and age not in (0, delay) and np.array_equal(locked, last.locked):
+        same_locks = last and locked.tobytes() == last.locked.tobytes()
+        if last and same_locks and age not in (0, delay) and not always:
             last = last._replace(age=age, solved=False)
         else:
             before, kept = kept, rule(t, inst, ~locked, age)

@@ -27,6 +27,7 @@ def timeline(
     if isinstance(instances, Instance):
         if trace is None:
             raise ValueError("give one Instance a slot, or one Instance and a capacity= trace")
+        _ = instances.magnitude, instances.theta  # cached now, so that every slot shares them
         instances = [instances] * len(trace)
     slots = list(instances)
     if not slots:
@@ -34,7 +35,11 @@ def timeline(
     if trace is not None and len(trace) != len(slots):
         raise ValueError(f"capacity has {len(trace)} slots, but there are {len(slots)} instances")
 
-    for t, inst in enumerate(slots):
+    given = slots.copy()
+    for t, inst in enumerate(given):
+        if t and inst is given[t - 1] and (trace is None or trace[t] == trace[t - 1]):
+            slots[t] = slots[t - 1]
+            continue
         if not isinstance(inst, Instance):
             raise TypeError(f"slot {t} needs a drmlab.Instance, not {type(inst).__name__}")
         if len(inst) != len(slots[0]):

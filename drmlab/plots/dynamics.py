@@ -1,5 +1,7 @@
 """Runs over time: load against capacity, and who is on, curtailed and locked."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
@@ -10,7 +12,7 @@ from drmlab.dynamics import Run
 from drmlab.model import Mask
 from drmlab.plots._style import ACCENT, INK, MUTED, Picture, canvas, colour, label, plain
 
-__all__ = ["timeline"]
+__all__ = ["burden", "timeline"]
 
 _STATES = {"on": "#FCEFB4", "curtailed": MUTED, "locked off": ACCENT}
 _MOST_NAMES = 40
@@ -66,10 +68,30 @@ def timeline(
     return figure
 
 
-def _steps(ax: Axes, levels: ArrayLike, **style: object) -> None:
+def burden(*runs: Run, titles: list[str] | None = None) -> Picture:
+    """Time off and times cut for each customer, ranked by value per kVA. One column a run."""
+    size = (max(5.0, 4.0 * len(runs)), 4.4)
+    figure, axes = canvas(2, len(runs), size, sharex=True, sharey="row")
+    for i, run in enumerate(runs):
+        inst, table = run._timeline.instances[0], run.by_customer()
+        with np.errstate(all="ignore"):
+            table = table.iloc[np.argsort(-inst.value / inst.magnitude, kind="stable")]
+        above, below, rank = axes[i], axes[len(runs) + i], np.arange(len(table)) + 1
+        look: dict[str, Any] = {"color": colour(run.method), "s": 6, "linewidths": 0}
+        above.scatter(rank, 100 * table["slots_off"] / len(run.retained), **look)
+        below.scatter(rank, table["times_cut"], **look)
+        above.set_title(plain(titles[i]) if titles else label(run.method))
+        below.set_xlabel("customers, from most to least value per kVA")
+        below.locator_params(integer=True)
+    axes[0].set_ylabel("time off (%)")
+    axes[len(runs)].set_ylabel("times cut")
+    return figure
+
+
+def _steps(ax: Axes, levels: ArrayLike, **style: Any) -> None:
     """Draw one level a slot, each held to the end of its slot."""
     held = np.asarray(levels)
-    ax.plot(np.append(held, held[-1]), drawstyle="steps-post", **style)  # type: ignore[arg-type]
+    ax.plot(np.append(held, held[-1]), drawstyle="steps-post", **style)
 
 
 def _raster(retained: Mask, locked: Mask, stride: int = 1) -> NDArray[np.uint8]:

@@ -1,0 +1,42 @@
+"""How long `simulate` takes over 10,000 slots, and the control room to draw a frame.
+
+python -m benchmarks.dynamics
+"""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import drmlab
+from benchmarks.record import median_seconds, save
+from drmlab.dynamics import failure_trace, off_times, simulate
+from drmlab.widgets.control_room import ControlRoom
+
+
+def main() -> None:
+    inst, trace = drmlab.scenario("FUR", 2000), failure_trace(10_000)
+    restless = trace * np.random.default_rng(0).uniform(0.99, 1, len(trace))
+    cases = {
+        "no protection": (trace, 0, 3.0),
+        "min_off 300": (trace, 300, 3.0),
+        "the paper's off-times": (trace, off_times(inst), 3.0),
+        "the paper's off-times and a new capacity in every slot": (restless, off_times(inst), 3.0),
+    }
+    rows: list[tuple[object, ...]] = []
+    for case, (capacity, min_off, target) in cases.items():
+        run = partial(simulate, inst, "gra", capacity=capacity, min_off=min_off)  # type: ignore[arg-type]
+        rows.append(("simulate", case, len(inst), run().solves, median_seconds(run, 3), target))
+
+    for protection in ("2 minutes", "random, as in the paper"):
+        room = ControlRoom(size=1000, protection=protection, now=0)
+        step = partial(room.controls["now"].set_trait, "value")
+        frames = [median_seconds(partial(step, now), 1) for now in range(1, 120)]
+        for name, seconds in ("median", np.median(frames)), ("slowest", max(frames)):
+            rows.append(("frame", f"{name}; protection {protection}", 1000, None, seconds, 0.2))
+    columns = ["task", "case", "customers", "solves", "seconds", "target_seconds"]
+    save(pd.DataFrame(rows, columns=columns), "dynamics", "matplotlib")
+
+
+if __name__ == "__main__":
+    main()
