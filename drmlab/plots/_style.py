@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-# Okabe and Ito's colour-blind-safe palette. These hues mean methods and nothing else.
+# Okabe and Ito's colour-blind-safe palette, and a brown. These mean methods and nothing else.
 _COLOURS = {
     "gva": "#E69F00",
     "gda": "#CC79A7",
@@ -16,7 +16,7 @@ _COLOURS = {
     "2sa": "#009E73",
     "aligned": "#56B4E9",
     "exact": "#000000",
-    "milp": "#7F7F7F",
+    "milp": "#7A5230",
 }
 _SPARE = ("#882255", "#999933", "#44AA99")  # for methods added to the registry
 

@@ -97,7 +97,7 @@ class Search:
                 # If it failed, the blur may be to blame. Look again before branching, and more
                 # sharply, unless a better set has made the cells smaller already.
                 cells = node.cells * (1 if table.outdated(self.floor) else 8)
-                self.push(best_bound, lo, hi, phi, cells if cells < 1e5 else math.inf)
+                self.push(best_bound, lo, hi, phi, cells if cells < 1e9 else math.inf)
                 return
 
         fewer, more = hi.copy(), lo.copy()

@@ -1,0 +1,104 @@
+"""Pictures of the problem itself: alternating power, rotation, and the cloud of subsets."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Arc
+from numpy.typing import ArrayLike
+
+from drmlab.model import Instance
+from drmlab.plots._plane import arrows, chain, disc
+from drmlab.plots._style import ACCENT, INK, MUTED, Picture, canvas
+
+__all__ = ["power", "rotation", "sets", "subsets"]
+
+
+def power(lag_degrees: float, kva: float = 10.0) -> Picture:
+    """One cycle of a load whose current lags its voltage, and the same load as P + iQ."""
+    lag, time = math.radians(lag_degrees), np.linspace(0, 20, 201)
+    voltage, current = np.sin(time * math.tau / 20), np.sin(time * math.tau / 20 - lag)
+    flow, s = 2 * kva * voltage * current, kva * complex(math.cos(lag), math.sin(lag))
+    figure, (waves, plane) = canvas(1, 2, (9.0, 3.9), (0.8, 0.6, 0.2, 0.4), width_ratios=[2, 1])
+    waves.fill_between(time, np.maximum(flow, 0), color=ACCENT, alpha=0.2, label="to the load")
+    waves.fill_between(time, np.minimum(flow, 0), color=ACCENT, label="back to the generator")
+    waves.plot(time, 0.8 * kva * voltage, color=INK, linewidth=1, label="voltage (shape)")
+    waves.plot(time, 0.5 * kva * current, "--", color=INK, linewidth=1, label="current (shape)")
+    waves.hlines(s.real, 0, 20, color=ACCENT, linestyle=":")
+    waves.text(20.2, s.real, "mean: P", color=ACCENT, va="center")
+    waves.set(xlabel="time at 50 Hz (ms)", ylabel="power flowing (kW)", xlim=(0, 23))
+    waves.set(ylim=(-1.1 * kva, 2.9 * kva), title=f"Current lags voltage by {lag_degrees:.0f}°")
+    waves.legend(ncols=2, loc="upper left", frameon=False, fontsize=9)
+    waves.locator_params(nbins=5)
+    disc(plane, kva, include=[-1j * kva])
+    plane.plot([0, s.real, s.real], [0, 0, s.imag], ":", color=INK)
+    arrows(plane, 0, s, ACCENT, width=0.03)
+    plane.set_title(f"S = {s.real:.1f} {'+' if s.imag >= 0 else '−'} {abs(s.imag):.1f}i kVA")
+    return figure
+
+
+def _chain_of(ax: Axes, inst: Instance, members: Sequence[int], turn: complex = 1) -> complex:
+    demands = (inst.p + 1j * inst.q)[list(members)] * turn
+    fits = inst.fits(np.isin(np.arange(len(inst)), members))
+    end = chain(ax, demands, ACCENT if fits else INK, width=0.025)
+    for k, middle in zip(members, demands.cumsum() - demands / 2, strict=True):
+        box = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": MUTED}
+        ax.text(middle.real, middle.imag, str(k), ha="center", va="center", bbox=box, fontsize=8)
+    ax.plot([0, end.real], [0, end.imag], ":", color=INK, linewidth=1)
+    return end
+
+
+def sets(inst: Instance, *choices: Sequence[int]) -> Picture:
+    """Each choice of customers, given by their numbers, head to tail in the disc."""
+    ends = [(inst.p + 1j * inst.q)[list(members)].sum() for members in choices]
+    figure, axes = canvas(1, len(choices), (4.2 * len(choices), 4.0))
+    for ax, members in zip(axes, choices, strict=True):
+        disc(ax, inst.capacity, include=ends)
+        end = _chain_of(ax, inst, members)
+        verdict = "fits" if inst.fits(np.isin(np.arange(len(inst)), members)) else "too much"
+        ax.set_title(f"{abs(end):.2f} kVA: {verdict}")
+    return figure
+
+
+def rotation(inst: Instance, members: Sequence[int], degrees: float) -> Picture:
+    """All demands turned by one angle: their sector on the left, one set's total on the right."""
+    turn, c = np.exp(1j * math.radians(degrees)), inst.capacity
+    demands, reach = inst.p + 1j * inst.q, float(inst.magnitude.max())
+    figure, (fan, total) = canvas(1, 2, (8.6, 4.2), (0.8, 0.6, 0.2, 0.4))
+    disc(fan, 0, include=[-reach - reach * 1j], reach=reach)
+    arrows(fan, 0, demands, MUTED)
+    arrows(fan, 0, demands * turn, ACCENT)
+    first, width = np.degrees(inst._sector)
+    ends = {"theta1": first + degrees, "theta2": first + degrees + width}
+    fan.add_artist(Arc((0, 0), 0.7 * reach, 0.7 * reach, color=INK, **ends))
+    fan.set_title(f"Turned by {degrees:.0f}°, the sector is θ = {width:.0f}°")
+    disc(total, c, include=[-c - c * 1j])
+    chain(total, demands[list(members)], MUTED)
+    total.set_title(f"The kept total is {abs(_chain_of(total, inst, members, turn)):.2f} kVA")
+    return figure
+
+
+def subsets(totals: ArrayLike, values: ArrayLike, capacity: float) -> Picture:
+    """A dot at each subset's total demand, shaded by value if it fits. The best is ringed."""
+    order = np.argsort(values)  # where two subsets coincide, the better lies on top
+    total, value = np.asarray(totals)[order], np.asarray(values)[order]
+    inside = abs(total) <= capacity
+    figure, (ax,) = canvas(size=(7.0, 4.4))
+    disc(ax, capacity, include=total)
+    ax.scatter(
+        total[~inside].real,
+        total[~inside].imag,
+        s=16,
+        marker="x",
+        color=MUTED,
+        label="does not fit",
+    )
+    dots = ax.scatter(
+        total[inside].real, total[inside].imag, s=28, c=value[inside], cmap="cividis_r"
+    )
+    best = total[inside][value[inside].argmax()]
+    ax.plot(best.real, best.imag, "o", markersize=14, mfc="none", color=ACCENT, label="optimum")
+    figure.colorbar(dots, label="value kept", shrink=0.8)
+    ax.legend(loc="lower right", frameon=False)
+    return figure

@@ -1,0 +1,145 @@
+"""Pictures of exact solving: polygons, tangents, directional bounds, and a search closing."""
+
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+
+from drmlab.model import Floats, Instance, Mask, Solution
+from drmlab.plots._plane import chain, disc
+from drmlab.plots._style import ACCENT, INK, MUTED, Picture, canvas, colour, label
+
+__all__ = ["closing", "descent", "direction", "polygons", "ratios", "rounds"]
+
+
+def _tangent(ax: Axes, phi: float, capacity: float, color: str, style: str = "-") -> None:
+    touch = capacity * np.exp(1j * phi)
+    ends = touch * (1 + 3j * np.array([-1, 1]))
+    ax.plot(ends.real, ends.imag, style, color=color, linewidth=1.3, scalex=False, scaley=False)
+
+
+def polygons(inner: Instance, outer: Instance, sides: int) -> Picture:
+    """The quarter disc's inscribed and circumscribed polygons, each with loads that fool it."""
+    step = math.pi / 2 / sides
+    chords = np.exp(1j * step * np.arange(sides + 1))
+    corners = np.exp(1j * step * (np.arange(sides) + 0.5)) / math.cos(step / 2)
+    figure, axes = canvas(1, 2, (8.6, 4.2))
+    cases = [
+        (inner, chords, "Inscribed: refuses a pair that fits"),
+        (outer, np.r_[1, corners, 1j], "Circumscribed: accepts an overload"),
+    ]
+    for ax, (inst, points, title) in zip(axes, cases, strict=True):
+        disc(ax, inst.capacity)
+        outline = inst.capacity * np.append(0, points)
+        ax.add_artist(Polygon(np.c_[outline.real, outline.imag], fill=False, color=INK, ls="--"))
+        chain(ax, inst.p + 1j * inst.q, ACCENT)
+        ax.set_title(title)
+    return figure
+
+
+def rounds(inst: Instance, history: Sequence[tuple[Sequence[float], Mask]]) -> Picture:
+    """Each round of the tangent method, given as (its tangents' angles, its answer)."""
+    columns = min(len(history), 3)
+    rows = math.ceil(len(history) / columns)
+    figure, axes = canvas(rows, columns, (9.6, 3.3 * rows), sharex=True, sharey=True)
+    for number, (ax, (angles, kept)) in enumerate(zip(axes, history, strict=False), 1):
+        disc(ax, inst.capacity, include=[inst.load(answer) for _, answer in history])
+        for phi in angles:
+            _tangent(ax, phi, inst.capacity, INK)
+        demands, fits = (inst.p + 1j * inst.q)[kept], inst.fits(kept)
+        end = chain(ax, demands[np.argsort(np.angle(demands))], colour("milp"))
+        ax.plot(end.real, end.imag, "o" if fits else "X", color=ACCENT, zorder=4)
+        if not fits:
+            _tangent(ax, float(np.angle(end)), inst.capacity, ACCENT, "--")
+        verdict = "fits" if fits else f"{abs(end) / inst.capacity - 1:.1%} over"
+        ax.set_title(f"Round {number}: value {inst.value[kept].sum():g}, {verdict}", fontsize=11)
+        ax.label_outer()
+    for ax in axes[len(history) :]:
+        ax.set_visible(False)
+    return figure
+
+
+def ratios(table: pd.DataFrame) -> Picture:
+    """A dot an instance, from the columns scenario, method, ratio and guarantee."""
+    codes, names = table["scenario"].unique(), list(table["method"].unique())
+    figure, axes = canvas(1, len(codes), (9.6, 3.8), sharey=True)
+    for ax, code in zip(axes, codes, strict=True):
+        for x, name in enumerate(names):
+            rows = table[(table["scenario"] == code) & (table["method"] == name)]
+            spread = x + np.linspace(-0.25, 0.25, len(rows))
+            ax.scatter(spread, rows["ratio"], s=12, color=colour(name), alpha=0.8)
+            bar = ax.hlines(rows["guarantee"].min(), x - 0.4, x + 0.4, color=INK, linewidth=2)
+        ax.set_xticks(range(len(names)), [label(name) for name in names], fontsize=9)
+        ax.set(title=code, ylim=(0, 1.05))
+    axes[0].set_ylabel("value kept / optimum")
+    axes[0].legend([bar], ["guarantee"], loc="lower right", frameon=False)
+    return figure
+
+
+def descent(runs: Mapping[str, Sequence[Sequence[float]]], floors: Mapping[str, float]) -> Picture:
+    """For each method, the ratio after every step of each search, above its guarantee."""
+    figure, axes = canvas(1, len(runs), (9.0, 3.6), sharey=True)
+    for ax, (name, searches) in zip(axes, runs.items(), strict=True):
+        for search in searches:
+            ax.plot(np.arange(1, len(search) + 1), search, color=colour(name), alpha=0.7)
+        ax.axhspan(0, floors[name], color=MUTED, alpha=0.35, linewidth=0)
+        ax.text(1.2, floors[name] - 0.05, f"impossible: below {floors[name]:.3f}", color=INK)
+        ax.set(xscale="log", xlabel="instances tried", title=label(name), ylim=(0.25, 1.02))
+    axes[0].set_ylabel("value kept / optimum")
+    return figure
+
+
+def direction(
+    inst: Instance, fractional: Callable[[Instance, float], Floats], degrees: float, optimum: float
+) -> Picture:
+    """The fractional knapsack along one direction, and its value along every direction.
+
+    `fractional(inst, phi)` gives the share of each customer that it keeps.
+    """
+    phi, c, demands = math.radians(degrees), inst.capacity, inst.p + 1j * inst.q
+    shares, sweep = fractional(inst, phi), np.linspace(0, 90, 181)
+    figure, (plane, curve) = canvas(1, 2, (9.0, 4.2), (0.8, 0.6, 0.2, 0.4))
+    disc(plane, c, reach=1.45 * c)
+    _tangent(plane, phi, c, INK)
+    plane.plot([0, c * math.cos(phi)], [0, c * math.sin(phi)], "--", color=INK, linewidth=1)
+    order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+    corners = np.append(0, (shares * demands)[order].cumsum())
+    for corner, along in zip(corners, (corners * np.exp(-1j * phi)).real, strict=True):
+        foot = along * np.exp(1j * phi)
+        plane.plot([corner.real, foot.real], [corner.imag, foot.imag], ":", color=MUTED)
+    end = chain(plane, np.diff(corners), ACCENT)
+    plane.set_title(f"Along {degrees:.0f}°, the total points at {np.angle(end, deg=True):.0f}°")
+    bounds = [inst.value @ fractional(inst, angle) for angle in np.radians(sweep)]
+    curve.plot(sweep, bounds, color=ACCENT, label="bound B(φ)")
+    curve.plot(degrees, inst.value @ shares, "o", color=ACCENT)
+    curve.axhline(optimum, color=colour("exact"), linestyle="--", label="optimum")
+    curve.set(xlabel="direction φ (degrees)", ylabel="value", xticks=[0, 30, 60, 90])
+    curve.set_title(f"No set is worth more than {inst.value @ shares:.1f}")
+    curve.legend(loc="upper center", frameon=False)
+    return figure
+
+
+def closing(search: Solution, others: Mapping[str, Solution]) -> Picture:
+    """A search's best set and bound over time, with other methods' finishing points."""
+    seconds, value, bound = np.array(search.trace).T
+    figure, (whole, close) = canvas(1, 2, (9.6, 3.9), sharex=True)
+    ms, black = 1e3 * seconds, colour(search.method)
+    for ax, scale, shift in ((whole, 100 / search.value, 0), (close, 1e6 / search.value, 1e6)):
+        ax.step(ms, bound * scale - shift, "--", where="post", color=black, label="exact: bound")
+        ax.step(ms, value * scale - shift, where="post", color=black, label="exact: best set")
+        for (name, other), marker in zip(others.items(), itertools.cycle("osD^")):
+            at = 1e3 * other.seconds, other.value * scale - shift
+            ax.plot(*at, marker, color=colour(other.method), markersize=7, label=name)
+        ax.set(xscale="log", xlabel="time (ms)")
+    lowest = min(100 * other.value / search.value for other in others.values())
+    whole.set(ylim=(lowest - 4, 106), ylabel="value (% of the optimum)", title="The whole picture")
+    first = np.argmax(bound < bound[0])  # when the trivial bound gave way
+    near = 1.4e6 * (bound[first] - value[first]) / search.value
+    close.set(ylim=(-near, near), title="Close to the optimum")
+    close.set_ylabel("distance from the optimum (millionths)")
+    figure.legend(*whole.get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    return figure
