@@ -82,6 +82,7 @@ def test_untidy_files_read_like_the_clean_one(content):
         ("p_mw,q_mvar", 4000, 3000),
         ("P (W),Q [var]", 0.004, 0.003),
         ("kW,kVAr", 4, 3),
+        ("K W,M Var", 4, 3000),
         ("MW,MVAR", 4000, 3000),
         ("P Mw,Q Kvar", 4000, 3),
         ("P/kW,Q in Mvar", 4, 3000),
@@ -108,7 +109,6 @@ def test_units_come_from_the_header(header, p, q):
         ("kW,kvar,Lead/Lag\n4,3,lag\n4,3,lead", [4 + 3j, 4 - 3j]),
         ("kW,kVA\n4,5", [4 + 3j]),
         ("kW,kvar,kVA,PF\n4,3,9,0.5", [4 + 3j]),
-        ("Losses (kW),kVA,PF\n1,5,0.8", [4 + 3j]),
         ("Load, Connected KVA, Phases, kW, kvar, PF\nL1,  0.0, 3,  4.0, 3.0, 0.800", [4 + 3j]),
         ("name,p_set\na,0.004", [4]),
         ("p_set,q_set,sign,active\n4,3,-1,True\n1,0,1,True\n9,9,-1,False", [4e3 + 3e3j, -1e3]),
@@ -119,7 +119,7 @@ def test_two_quantities_fix_a_demand(content, expected):
 
 
 @pytest.mark.parametrize(
-    "word", ["Value", "valuation", "BID", "utility", "Compensation", "cost ($)"]
+    "word", ["Value", "valuation", "BID", "utility", "Compensation", "cost ($)", "Cost （EUR）"]
 )
 def test_value_goes_by_its_usual_names(word):
     assert read(f"kW,kvar,{word}\n4,3,9")["value"].tolist() == [9]
@@ -225,6 +225,15 @@ def test_code_pages_are_guessed_and_said_to_be(name, encoding):
     assert f"{encoding} (a guess" in notes(table)
 
 
+def test_a_stray_byte_does_not_garble_a_utf8_file():
+    data = f"{HEAD}Größe,4,3,1\n".encode() + "Café,4,3,1".encode("cp1252")
+    assert read(data)["name"].tolist() == ["Größe", "Café"]
+
+
+def test_a_commented_out_load_is_pointed_out():
+    assert "not comments, even '# old mill'" in notes(read(HEAD + "# old mill,4,3,1"))
+
+
 def test_missing_names_come_from_other_text_or_the_row():
     assert read("kW,kvar,Site\n4,3,mill\n4,3,farm")["name"].tolist() == ["mill", "farm"]
     assert read("kW,kvar\n4,3\n\n4,3")["name"].tolist() == ["row 2", "row 4"]
@@ -253,6 +262,11 @@ def test_pandapower_frame_and_its_csv():
         read_loads(frame.assign(in_service=True))
 
 
+def test_a_frame_may_have_empty_rows():
+    frame = pd.read_csv(io.StringIO(HEAD + ",,,\n" + BODY))
+    assert read_loads(frame, quiet=True).to_numpy().tolist() == CLEAN
+
+
 def test_pypsa_frame_keeps_its_names_in_the_index():
     frame = pd.DataFrame({"bus": "east", "p_set": [4.0, 1.0], "q_set": 0.0}, index=["a", "b"])
     assert read_loads(frame, quiet=True)["name"].tolist() == ["a", "b"]
@@ -273,6 +287,8 @@ REFUSED = [
     ("p_kw,p_mw,kvar\n4,4,3", "'p_kw', 'p_mw' could each be P.*--p-column"),
     ("p_kw,p_kw,kvar\n4,5,3", "rename all but one"),
     ("p_a_mw,p_b_mw,q_mvar\n4,5,3", "could each be P"),
+    ("Peak (kW),kVA,PF\n4,100,0.8", "size of the demand.*--p-column.*--s-column"),
+    (HEAD + "a,1,1,1\n\nbus 9", "row 4, column 'p_kw': the cell is empty"),
     ("kW,kvar,value,cost\n4,3,1,2", "could each be value"),
     ("kW,kvar,Bid ($/kWh)\n4,3,1", "is a rate"),
     ("kW,PF\n4,0.8\n4,1.2", "row 3, column 'PF': '1.2' is above 1"),
@@ -292,6 +308,7 @@ REFUSED = [
     ("#N/A,#N/A".join(["kW,kvar\n4,3\n", ""]), "row 3.*not a number"),
     ("kW;kvar\n1.234;5", "row 2, column 'kW': '1.234' could be 1.234 or 1234.*--decimal"),
     ("kW\tkvar\n7\t1\n1,234\t5", "row 3, column 'kW': '1,234' could be"),
+    ("kW;kvar\n9.500;0,5\n2.5;1", "row 2, column 'kW': '9.500' is unclear"),
     ("kW;kvar\n1.5;5\n2,5;5", "row 3, column 'kW': '2,5' does not go with '1.5'"),
     (HEAD + "a,1,200,3,4", "row 2 has 5 cells under 4 headings"),
     ("kW,kvar,note\n1,2,\n1,2,\n1,200,3,", "row 4 has 4 cells"),

@@ -40,6 +40,10 @@ def choose_columns(table: Table, asked: dict[str, str], has_factor: bool) -> dic
     pair = max(pairs, key=lambda pair: all(map(rank.get, pair)) * sum(rank[r] for r in pair))
     if rank["p"] and rank["q"] and not {"s", "pf"} & given.keys() and not has_factor:
         pair = ("p", "q") if pair == ("p", "s") else pair  # kVA beside them is often a rating
+    if pair == ("s", "pf") and rank["p"] > 1 and "s" not in given:
+        p, s = (table.headings[max(found[role])[1]] for role in "ps")
+        choice = f"{option('p_column', p)} or {option('s_column', s)}"
+        raise ValueError(f"two columns could each be the size of the demand; choose {choice}")
     if not all(map(rank.get, pair)):
         pair = _lone_power(table, rank, "p" in found and meanings[max(found["p"])[1]].tool)
 
@@ -63,7 +67,7 @@ def choose_by_content(table: Table, chosen: dict[str, int], guess_name: bool) ->
     """Whatever their headings: a column that says leading or lagging, and one of names."""
     found: dict[str, int] = {}
     for k in sorted(set(range(len(table.headings))) - set(chosen.values())):
-        top = [str(row[k]).strip().lower() for row in table.rows[:2]]
+        top = [str(row[k]).strip().lower() for row in table.rows[:20]]
         if top[0] in _NO_SENSE or SENSE.fullmatch(top[0]):
             words = {str(cell).strip().lower() for cell in table.column(k)} - _NO_SENSE
             titled = re.search(r"(?i)pf|factor|cos|lead|lag", table.headings[k])
@@ -89,7 +93,7 @@ def _named(table: Table, role: str, heading: str) -> int:
 
 
 def _found(table: Table) -> str:
-    return f"the headings are {some([quoted(h) for h in table.headings if h], 20)}"
+    return f"the headings are {some([quoted(h) for h in table.headings if h], 20) or 'blank'}"
 
 
 def _competing(table: Table, role: str, columns: list[int]) -> ValueError:

@@ -74,10 +74,11 @@ def _tokens(text: str) -> list[str]:
 
 def understand(cell: object) -> Heading:
     """What a heading says about its column."""
-    text = str(cell).strip()[:200]
+    text = unicodedata.normalize("NFKC", str(cell).strip()[:200])
     if tool := next((t for word, t in _TOOLS.items() if word.lower() == text.lower()), ""):
         return Heading(text[0].lower(), 3, "M", tool)
     bare = key(re.sub(rf"(?i)\(.*?\)|\[.*?\]|{_MONEY}$", "", text))
+    text = re.sub(r"(?i)\b([km])[ _](?=(?:w|var?)\b)", r"\1", text)  # "K W"
     tokens = _tokens(re.sub(r"(?<=[a-z])(?<![kK]ilo)(?=[kKM](?:W|V[Aa][Rr]?|var)$)", " ", text))
     units = {token: unit for token in tokens if (unit := parse_unit(token))}
     word = "".join(t for t in tokens if t not in units and t.lower() != "in").lower()

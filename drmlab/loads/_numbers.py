@@ -17,10 +17,11 @@ _WITH = {
     r"(?:[eE][-+]?\d+)?"
     for mark, group in _OTHER.items()
 }
-# Each finds the first line that is not a number when its key is the decimal mark.
+_PLAIN = {mark: re.compile(rf"(?:-?[0-9]++[{mark}]?+[0-9]*+\n)++") for mark in _OTHER}
 _MISFIT = {mark: re.compile(rf"^(?!(?:{n}|nan)$).*", re.MULTILINE) for mark, n in _WITH.items()}
 _NO_NUMBER = re.compile(rf"^(?!(?:{_WITH['.']}|{_WITH[',']})$).*", re.MULTILINE)
-_LOOKALIKES = str.maketrans("\xa0\u202f\u2009’−–．，－", "   '--.,-")
+_DOUBTFUL = re.compile(r"^[-+]?[1-9][\d ']*[.,]\d{3}(?:[eE][-+]?\d+)?$", re.MULTILINE)
+_LOOKALIKES = str.maketrans("\xa0\u202f\u2009’−–．，－０１２３４５６７８９", "   '--.,-0123456789")
 
 
 def read_numbers(
@@ -43,9 +44,8 @@ def read_numbers(
         if not marks[k]:
             found = [misfit for mark in decimal or ".," if (misfit := misfits[mark])]
             last = max(found, key=re.Match.start)
-            against = (
-                f"decimal={decimal!r}" if decimal else quoted(min(found, key=re.Match.start)[0])
-            )
+            first = min(found, key=re.Match.start)
+            against = f"decimal={decimal!r}" if decimal else quoted(first[0])
             raise table.error(
                 places[text.count("\n", 0, last.start())], k,
                 f"{quoted(last[0])} does not go with {against}; use one decimal mark throughout",
@@ -54,7 +54,8 @@ def read_numbers(
     proven = {fitting[0] for fitting in marks.values() if len(fitting) == 1}
     for k, (places, text) in texts.items():
         mark = marks[k][0]
-        if len(marks[k]) == 2 and (doubt := re.search(r"^.*[.,].*", text, re.MULTILINE)):
+        unsure = len(marks[k]) == 2 or len(proven) == 2
+        if unsure and (doubt := _DOUBTFUL.search(text)):
             mark = _settle(table, k, places[text.count("\n", 0, doubt.start())], doubt[0], proven)
         elif _OTHER[mark] in text:
             table.notes.append(f"In {table.title(k)}, {_OTHER[mark]!r} groups thousands.")
@@ -68,8 +69,9 @@ def read_numbers(
 
 
 def _misfits(text: str) -> dict[str, re.Match[str] | None]:
-    point = _MISFIT["."].search(text)
-    return {".": point, ",": _MISFIT[","].search(text) if "," in text or "." in text else point}
+    """For each decimal mark, the first line that is no number. The plain ones are skipped fast."""
+    plain = {mark: pattern.match(text) for mark, pattern in _PLAIN.items()}
+    return {m: _MISFIT[m].search(text, run.end() if run else 0) for m, run in plain.items()}
 
 
 def _split(cells: list[Any]) -> tuple[Floats, Any, str]:
@@ -84,15 +86,20 @@ def _split(cells: list[Any]) -> tuple[Floats, Any, str]:
         numbers[ready] = [cells[i] for i in places[ready]]
         places = places[~ready]
         cells = [str(cells[i]) for i in places]
-    text = "\n".join([cell.strip().replace("\n", "?") for cell in cells])
+    text = "\n".join(map(str.strip, cells))
+    if text.count("\n") >= len(cells):
+        text = "\n".join(cell.strip().replace("\n", "?") for cell in cells)
     return numbers, places, text if text.isascii() else text.translate(_LOOKALIKES)
 
 
 def _settle(table: Table, column: int, i: int, cell: str, proven: set[str]) -> str:
-    """The decimal mark for a column in which every mark could also group thousands."""
+    """The decimal mark for a column whose `cell` has a mark that could also group thousands."""
     readings = {m: cell.replace(_OTHER[m], "").replace(m, ".") for m in ".,"}
     if len(proven) == 1:
         (mark,) = proven
+    elif proven:
+        problem = f"{quoted(cell)} is unclear, as columns differ; use one decimal mark throughout"
+        raise table.error(i, column, problem)
     elif table.separator == "," or (table.separator == ";" and "," in cell):
         mark = "." if table.separator == "," else ","
     else:

@@ -135,9 +135,8 @@ def _loads(
     loads = loads[live].reset_index(drop=True)
     if repeated := [*map(quoted, loads["name"][loads["name"].duplicated()].unique()[:99])]:
         table.notes.append(f"Each row is a load, though names repeat: {some(repeated, 3)}.")
-    if (hashed := loads["name"].str.startswith(("# ", "//"))).any():
-        first = quoted(loads["name"][hashed].iloc[0])
-        table.notes.append(f"Rows with numbers are loads, not comments, even {first}.")
+    if hashed := re.search(r"\n(?:# |//).*", "\n".join(["", *names])):
+        table.notes.append(f"Rows with numbers are loads, not comments, even {quoted(hashed[0])}.")
     return loads, _describe(table, at, {role: words for role, (_, words) in units.items()})
 
 

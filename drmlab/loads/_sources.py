@@ -68,7 +68,7 @@ def _content(source: str | os.PathLike[str] | IO[Any]) -> tuple[bytes, str]:
         except OSError as error:
             raise ValueError(f"cannot be opened: {error.strerror}") from None
     if not hasattr(source, "read"):
-        raise ValueError(f"give a path, an open file or a DataFrame, not a {type(source).__name__}")
+        raise ValueError(f"give a path, an open file or a DataFrame, not {type(source).__name__}")
     data = source.read(MOST_BYTES + 1)
     _check_size(len(data))
     suffix = Path(str(getattr(source, "name", ""))).suffix.lower()

@@ -42,7 +42,7 @@ class Table:
                 cell = row[power]
                 if cell[:1].isdigit() if isinstance(cell, str) else True:
                     continue
-            cells = _filled(row)
+            cells = _filled(row[1:] if self.is_frame and not isinstance(row[0], str) else row)
             if not cells:
                 dropped[i] = "empty"
             elif _COMMENT.match(cells[0]) and not any(c[0].isdigit() for c in cells[1:]):
@@ -73,9 +73,10 @@ class Table:
             raise ValueError("there are no loads under the header; add a row for each")
 
     def _is_footnote(self, i: int, text: str, dropped: dict[int, str]) -> bool:
-        """Words after a gap, with no more loads below."""
+        """A sentence after a gap, with no more loads below. "bus 9" is a load without numbers."""
+        prose = ":" in text or len(text.split()) > 3
         below = self.rows[i + 1 : i + 50]
-        return i - 1 in dropped and " " in text and all(len(_filled(row)) < 2 for row in below)
+        return i - 1 in dropped and prose and all(len(_filled(row)) < 2 for row in below)
 
     def marked(self, rows: Mask) -> list[int]:
         return [self.numbers[i] for i in np.flatnonzero(rows).tolist()]

@@ -13,7 +13,9 @@ from drmlab.loads._header import SEARCHED_ROWS, Row, Sheet, find_header
 from drmlab.loads._words import option, quoted
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
-_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "cp949", "gbk", "cp950"]
+_ALPHABETS = ["cp1251", "cp1253", "cp1255", "cp1256"]
+_EAST_ASIAN = ["cp932", "cp949", "gbk", "cp950", "cp1251"]
+_STRAY = re.compile("[\udc80-\udcff]")
 
 
 def _decode(data: bytes, encoding: str | None) -> tuple[str, str]:
@@ -27,17 +29,29 @@ def _decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         if name:
             remedy = f"name the right encoding, such as {option('encoding', 'cp1252')}"
             raise ValueError(f"cannot be decoded ({error}): {remedy}") from None
-    # Code pages agree on digits and separators, so a wrong guess can only garble names.
-    runs = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
-    if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 2:  # not Latin script
-        lines = [line for line in data[:1_000_000].splitlines() if not line.isascii()]
-        match = charset_normalizer.from_bytes(b"\n".join(lines), cp_isolation=_CODE_PAGES).best()
-        name = match.encoding if match else None
-    elif re.search(rb"[\x8c\x8f\x9f\xa3\xa5\xaf\xb3\xb9][a-z]", data):  # Polish letters
-        name = "cp1250"
-    name = name or "cp1252"
+    mixed = data.decode("utf-8", "surrogateescape")
+    if len(re.findall("[^\0-\x7f\udc80-\udcff]", mixed)) > len(_STRAY.findall(mixed)):
+        text = _STRAY.sub(lambda m: bytes([ord(m[0]) - 0xDC00]).decode("cp1252", "replace"), mixed)
+        return text, "utf-8, with stray bytes read as cp1252"
+    name = _code_page(data[:1_000_000])
     remedy = f"if names look wrong, set another, such as {option('encoding', 'cp1250')}"
     return data.decode(name, "replace"), f"{name} (a guess; {remedy})"
+
+
+def _code_page(data: bytes) -> str:
+    """Code pages agree on digits and separators, so a wrong guess can only garble names.
+
+    A table has too few letters for the library alone, so the choice is narrowed first.
+    """
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    letters = b"".join(runs)
+    if sum(len(run) for run in runs if len(run) > 2) <= len(letters) / 2:  # accents on Latin
+        polish = re.search(rb"[\x8c\x8f\x9f\xa3\xa5\xaf\xb3\xb9][a-z]", data)
+        return "cp1250" if polish else "cp1252"
+    pages = _ALPHABETS if sum(b >= 0xE0 for b in letters) > 0.6 * len(letters) else _EAST_ASIAN
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    match = charset_normalizer.from_bytes(lines, cp_isolation=pages).best()
+    return match.encoding if match else "cp1251"
 
 
 def read_text(data: bytes, asked: Sequence[str], encoding: str | None) -> Sheet:
