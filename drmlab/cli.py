@@ -1,0 +1,221 @@
+"""The `drmlab` command: solve a load table, or copy out the notebooks."""
+
+import argparse
+import io
+import json
+import math
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, NoReturn
+
+import drmlab
+from drmlab._files import ROOT
+
+__all__ = ["main"]
+
+_KVA = {"": 1.0, "va": 1e-3, "kva": 1.0, "mva": 1e3, "gva": 1e6}
+_PICTURES = (".png", ".svg", ".pdf")
+_MOST_LISTED = 20
+_READING = {  # the options of read_loads: metavar and help
+    "name_column": ("HEADING", "the column of names"),
+    "p_column": ("HEADING", "the column of active power"),
+    "q_column": ("HEADING", "the column of reactive power"),
+    "s_column": ("HEADING", "the column of apparent power"),
+    "pf_column": ("HEADING", "the column of power factors"),
+    "value_column": ("HEADING", "the column of values; '' to use the magnitude of P in kW"),
+    "unit": ("UNIT", "of the power columns, such as MW or kW,Mvar"),
+    "power_factor": ("PF", "one for all loads, in place of Q; negative means leading"),
+    "decimal": ("MARK", "the decimal mark, . or ,"),
+    "encoding": ("NAME", "of a text file, such as cp1250"),
+    "sheet": ("NAME", "the sheet of a workbook"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status. An error is one line on stderr."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names that the terminal cannot show
+    try:
+        arguments = _parser().parse_args(argv)
+        arguments.run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        print("drmlab: interrupted", file=sys.stderr)
+        return 130
+    except (ValueError, OSError, RuntimeError, MemoryError) as error:
+        print(f"drmlab: error: {_printable(str(error) or repr(error))}", file=sys.stderr)
+        return 2
+    return 0
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}; see {self.prog} --help")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="drmlab", description="Choose which loads a microgrid curtails.")
+    parser.add_argument("--version", action="version", version=f"drmlab {version('drmlab')}")
+    commands = parser.add_subparsers(required=True)
+
+    solve = commands.add_parser(
+        "solve",
+        help="choose which loads of a table to keep",
+        epilog="Example: drmlab solve loads.csv --capacity 2MVA --output decisions.xlsx",
+    )
+    solve.set_defaults(run=_solve)
+    add = solve.add_argument
+    add("file", metavar="FILE", type=_path, help="a load table: CSV, TSV or a workbook")
+    add("--capacity", required=True, help="such as 2MVA; a bare number means kVA")
+    add(
+        "--method", default="exact", type=str.lower, choices=drmlab.methods(), help="default: exact"
+    )
+    add("--objective", default="max", choices=("max", "min"), help="most value kept, or least cut")
+    add("--time-limit", type=float, metavar="SECONDS", help="for a search; default: 60")
+    add("--gap", type=float, default=1e-6, help="how near counts as optimal; default: 1e-6")
+    add("--json", action="store_true", help="print the result as one JSON document")
+    add("--output", type=_path, metavar="FILE", help="write who is kept and cut: .csv or .xlsx")
+    add("--plot", type=_path, metavar="FILE", help="draw the disc: .png, .svg or .pdf")
+    add = solve.add_argument_group("reading the table (each overrides a guess)").add_argument
+    for name, (metavar, text) in _READING.items():
+        kind = float if name == "power_factor" else str
+        add(f"--{name.replace('_', '-')}", type=kind, metavar=metavar, help=text)
+
+    notebooks = commands.add_parser("notebooks", help="copy out the notebooks and their data")
+    notebooks.set_defaults(run=_copy_notebooks)
+    notebooks.add_argument("folder", metavar="DIR", type=_path, help="no file in it is overwritten")
+    return parser
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+def _printable(text: str) -> str:
+    """One line, with nothing in it that a terminal would obey."""
+    return re.sub(r"[\0-\x1f\x7f-\x9f\u2028\u2029]", " ", text)
+
+
+def _kva(text: str) -> float:
+    """A capacity in kVA.
+
+    >>> _kva("2MVA"), _kva("1.5e3"), _kva("500 VA")
+    (2000.0, 1500.0, 0.5)
+    """
+    match = re.fullmatch(r"\s*([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*([a-zA-Z]*)\s*", text)
+    if not match or match[1].count(".") > 1 or not match[1].strip("+-."):
+        raise ValueError(f"capacity {text!r} is not a number such as 1500, 1500kVA or 1.5MVA")
+    if match[2].lower() not in _KVA or match[2].startswith("mV"):
+        raise ValueError(f"capacity is apparent power: give VA, kVA or MVA, not {match[2]!r}")
+    kva = float(match[1]) * _KVA[match[2].lower()]
+    if not 0 <= kva < math.inf:
+        raise ValueError(f"capacity must be finite and not negative, but is {text!r}")
+    return kva
+
+
+def _check_target(flag: str, target: Path | None, source: Path, suffixes: Sequence[str]) -> None:
+    """Refuse before the work starts, so that no solve is wasted."""
+    if target is None:
+        return
+    if target.exists() and source.exists() and target.samefile(source):
+        raise ValueError(f"{flag} would overwrite the input {str(source)!r}; choose another name")
+    if target.suffix.lower() not in suffixes:
+        raise ValueError(f"{flag} must end in {' or '.join(suffixes)}, but is {str(target)!r}")
+    if not target.parent.is_dir():
+        raise ValueError(f"{flag}: there is no folder {str(target.parent)!r}")
+    if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+        raise ValueError(f"{flag}: {str(target)!r} is not a file that can be written")
+
+
+def _solve(arguments: argparse.Namespace) -> None:
+    from drmlab.loads import _write, read_loads, write_solution
+
+    capacity = _kva(arguments.capacity)
+    _check_target("--output", arguments.output, arguments.file, list(_write.FORMATS))
+    _check_target("--plot", arguments.plot, arguments.file, _PICTURES)
+    options = {name: getattr(arguments, name) for name in _READING}
+    loads = read_loads(arguments.file, quiet=True, **options)
+    solution = drmlab.solve(
+        drmlab.Instance.from_frame(loads, capacity),
+        arguments.method,
+        arguments.objective,
+        time_limit=arguments.time_limit,
+        gap=arguments.gap,
+    )
+    picture = _picture(solution, arguments.plot.suffix) if arguments.plot else b""
+    if arguments.output:
+        write_solution(solution, arguments.output, overwrite=True)
+    if arguments.plot:
+        _write.replace_file(arguments.plot, picture)
+
+    print(*map(_printable, loads.attrs["notes"]), sep="\n  ", file=sys.stderr)
+    curtailed = loads["name"][~solution.retained].tolist()
+    if arguments.json:
+        print(json.dumps(_document(solution, curtailed), allow_nan=False))
+    else:
+        more = len(curtailed) - _MOST_LISTED
+        rest = f" and {more:,} more; --output lists all" if more > 0 else ""
+        listed = _printable(", ".join(curtailed[:_MOST_LISTED])) or "nobody"
+        print(f"{solution!r}\n{'curtailed':<16}{listed}{rest}")
+    for path in filter(None, (arguments.output, arguments.plot)):
+        print(f"Wrote {_printable(str(path))}", file=sys.stderr)
+
+
+def _picture(solution: drmlab.Solution, suffix: str) -> bytes:
+    from drmlab.plots.solutions import kept_and_cut
+
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
+        kept_and_cut(solution).savefig(buffer, format=suffix[1:].lower(), dpi=150)
+    return buffer.getvalue()
+
+
+def _document(solution: drmlab.Solution, curtailed: list[str]) -> dict[str, Any]:
+    load = solution.instance.load(solution.retained)
+    fields = ("method", "objective", "value", "cost", "bound", "optimal", "guarantee", "seconds")
+    document = {field: getattr(solution, field) for field in fields}
+    return {key: None if x == math.inf else x for key, x in document.items()} | {
+        "capacity_kva": solution.instance.capacity,
+        "kept_kw": load.real,
+        "kept_kvar": load.imag,
+        "retained": solution.retained.tolist(),
+        "curtailed": curtailed,
+    }
+
+
+def _copy_notebooks(arguments: argparse.Namespace) -> None:
+    """Keep the project's layout, so that the notebooks' relative links hold."""
+    parts = ("notebooks", "data", "figures", "docs")
+    files = [file for part in parts for file in sorted((ROOT / part).rglob("*"))]
+    copied, spared = 0, []
+    for file in [*files, ROOT / "README.md"]:
+        name = file.relative_to(ROOT)
+        if not file.is_file() or any(part.startswith((".", "__")) for part in name.parts):
+            continue
+        target = arguments.folder / name
+        if os.path.lexists(target):
+            spared.append(name.as_posix())
+            continue
+        target.parent.mkdir(parents=True, exist_ok=True)
+        copy = target.open("xb")
+        try:
+            with copy:
+                copy.write(file.read_bytes())
+        except BaseException:  # or the next run would take half a file for the reader's own
+            target.unlink()
+            raise
+        copied += 1
+    print(f"Copied {copied} files to {arguments.folder}.")
+    if spared:
+        shown = ", ".join(spared[:3]) + (", ..." if len(spared) > 3 else "")
+        print(f"Left {len(spared)} that were already there as they are: {shown}")
+    print(f'Start with: jupyter lab "{arguments.folder}"\nThen open notebooks/00_start_here.ipynb')
