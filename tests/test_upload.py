@@ -1,0 +1,66 @@
+"""The workbench of notebook 08: its state, and an upload in a real browser."""
+
+import io
+
+import pandas as pd
+import pytest
+
+import drmlab
+from drmlab.widgets.loads import Workbench
+
+TABLE = "Name;P;Q;Bid\n<b>mill</b>;4;3;9\n=1+1;4;3;1\n<img src=x>;1;0;2\n<img src=x>;1;0;2\n"
+
+
+def test_workbenches_are_independent_and_follow_their_controls():
+    harbour = Workbench(drmlab.data_path("harbour.csv"))
+    tiny = Workbench(io.BytesIO(b"P,cost\n4,9\n"), unit="W", power_factor=0.8, value_column="")
+    harbour.controls["capacity"].value = 1500
+    assert (len(harbour.instance), harbour.instance.capacity) == (24, 1500)
+    assert (tiny.instance.capacity, *tiny.instance.value) == pytest.approx((0.7 * 0.005, 0.004))
+
+
+def test_a_table_that_cannot_be_read_gives_no_instance():
+    with pytest.raises(ValueError, match="no clear unit"):
+        _ = Workbench(io.BytesIO(TABLE.encode())).instance
+
+
+def test_upload_correct_and_save(lab):
+    from playwright.sync_api import expect
+
+    def upload(name, text):
+        with page.expect_file_chooser() as chooser:
+            panel.get_by_role("button", name="Upload a table").click()
+        file = {"name": name, "mimeType": "text/csv", "buffer": text.encode("utf-16")}
+        chooser.value.set_files(file)
+
+    def shows(selector, text):
+        expect(panel.locator(selector).first).to_contain_text(text, timeout=30_000)
+
+    with lab.run("08_your_own_loads.ipynb") as page:
+        panel = page.locator(".drm-panel")
+        picture, save = panel.locator("img.widget-image"), panel.get_by_text("Save the list")
+        shows(".drm-notes", "harbour.csv: 24 loads")
+
+        upload("mine.csv", TABLE)
+        shows(".drm-error", "mine.csv: column 'P' has no clear unit")
+        expect(picture).to_be_hidden()
+
+        panel.get_by_text("Correct how the table is read").click()
+        unit = panel.get_by_label("unit", exact=True)
+        unit.fill("MW")
+        unit.press("Enter")
+        shows(".drm-notes", "mine.csv: 4 loads, 10000 kW and 6000 kvar")
+        shows(".drm-notes", "names repeat: '<img src=x>'")
+        expect(picture).to_be_visible()
+
+        save.click()
+        shows(":text('Saved')", "curtailment.xlsx")
+        saved = pd.read_excel(lab.root / "notebooks" / "curtailment.xlsx", engine="openpyxl")
+        assert saved["name"].tolist()[:2] == ["<b>mill</b>", "=1+1"]
+        assert saved["status"].tolist() == ["kept", "curtailed", "kept", "kept"]
+        save.click()
+        shows(".drm-error", "already exists")
+
+        upload("mine.csv", "kW;kvar\n4;3\n")  # the last table's MW must not apply
+        shows(".drm-notes", "mine.csv: 1 load, 4 kW and 3 kvar")
+        expect(panel.locator(".drm-error")).to_have_count(0)
