@@ -28,6 +28,12 @@ def main() -> None:
         run = partial(simulate, inst, "gra", capacity=capacity, min_off=min_off)  # type: ignore[arg-type]
         rows.append(("simulate", case, len(inst), run().solves, median_seconds(run, 3), target))
 
+    drift = np.random.default_rng(0).uniform(0.95, 1.05, (100, len(inst)))
+    slots = [drmlab.Instance(inst.p * f, inst.q * f, inst.value, 2000) for f in drift] * 100
+    run = partial(simulate, slots, "gra", capacity=trace, min_off=off_times(inst))
+    case = "the paper's off-times and new demands in every slot"
+    rows.append(("simulate", case, len(inst), run().solves, median_seconds(run, 3), 3.0))
+
     for protection in ("2 minutes", "random, as in the paper"):
         room = ControlRoom(size=1000, protection=protection, now=0)
         step = partial(room.controls["now"].set_trait, "value")

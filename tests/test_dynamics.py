@@ -119,13 +119,22 @@ def test_without_protection_simulate_is_solve(method, objective):
     ]
 
 
+@pytest.mark.parametrize("code", drmlab.SCENARIOS)
+def test_the_shortcut_for_gra_agrees_with_solve_at_size(code):
+    inst, trace = scenario(code, 1000), failure_trace(60, mean_gap=3)
+    run = simulate(inst, "gra", "min", capacity=trace, min_off=np.arange(1000) % 9)
+    for kept, held, capacity in zip(run.retained, run.locked, trace, strict=True):
+        part = Instance(inst.p[~held], inst.q[~held], inst.value[~held], capacity)
+        assert np.array_equal(kept[~held], solve(part, "gra", "min").retained)
+
+
 def test_solves_only_on_a_change(monkeypatch):
     sizes = []
     monkeypatch.setattr(
         "drmlab.solvers.solve", lambda inst, *rest: sizes.append(len(inst)) or solve(inst, *rest)
     )
     instances = [Instance([4, 5], [0, 0], [8, 5], c) for c in [10] * 3 + [6] * 2 + [10] * 10]
-    run = simulate(instances, "gra", min_off=5)
+    run = simulate(instances, "gva", min_off=5)
     assert sizes == [2, 2, 1, 1, 2]  # the start, the failure, the lock, resumption, the lock's end
     assert run.solves == 5
     assert np.flatnonzero(~run.retained[:, 1]).tolist() == [3, 4, 5, 6, 7, 8]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drmlab import solvers
+from drmlab.dynamics._presorted import Presorted
 from drmlab.dynamics._run import Run, Slot, record
 from drmlab.dynamics._timeline import Timeline, timeline, whole
 from drmlab.model import Instance, Mask
@@ -47,11 +48,14 @@ def simulate(
     """
     start = time.perf_counter()
     line, delay = timeline(instances, capacity, min_off), whole("delay", delay)
-    if delay:  # reject a wrong method or option even if its turn never comes
+    presorted = Presorted() if method == "gra" and not options.get("skip") else None
+    if delay or presorted:  # reject wrong arguments even if `solve` never gets a turn
         solvers.solve(Instance([], [], [], 0), method, objective, **options)
     greedy = {"skip": options["skip"]} if "skip" in options else {}
 
     def rule(_t: int, inst: Instance, free: Mask, age: int) -> Mask:
+        if presorted and (kept := presorted.gra(inst, free)) is not None:
+            return kept
         if age < delay:
             return solve_among(inst, free, "gra", objective, **greedy)
         return solve_among(inst, free, method, objective, **options)

@@ -43,7 +43,7 @@ class Run:
     cost: float
     """Value curtailed, summed over the slots."""
     solves: int
-    """How many times a solver was called: by `simulate` the method, by `schedule` CBC."""
+    """How many decisions `simulate` made afresh, or how many times `schedule` ran CBC."""
     _timeline: Timeline
     _totals: pd.DataFrame
     seconds: float = 0.0

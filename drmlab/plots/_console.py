@@ -16,6 +16,7 @@ from drmlab.plots._style import INK, MUTED, SHADE, canvas, colour, label
 from drmlab.plots.dynamics import _raster, _state_key
 
 _SIZE = (9.6, 5.9)
+_ROWS = 105  # a raster's height in pixels: it shows this many customers, evenly spaced
 # Left, bottom, width and height in inches: load, two rasters, disc, totals.
 _BOXES = [
     (0.75, 3.55, 5.5, 1.95),
@@ -103,15 +104,16 @@ class Console:
         totals = 60 * minutes[1] * np.cumsum(np.pad(rates, ((0, 0), (1, 0))), axis=1)
         self._sums[0].set_text(f"{'Value kept' if maximise else 'Compensation paid'} so far")
         by_worth, by_angle = np.argsort(-inst.value / inst.magnitude), np.argsort(inst.q / inst.p)
+        shown = by_worth[np.linspace(0, len(inst), _ROWS, endpoint=False).astype(int)]
         for i, (method, past) in enumerate(zip(scene.methods, scene.histories, strict=True)):
             now, loads = past[-1], [abs(slot.load) for slot in past]
             self._loads[i].set_data(minutes, loads + loads[-1:])
             self._totals[i].set_data(minutes, totals[i] / (totals.max() or 1))
             kept = by_angle[now.kept[by_angle]]
             self._chains[i].set_data(*(np.append(0, x[kept].cumsum()) for x in (inst.p, inst.q)))
-            pixels = np.full((len(inst), self._slots, 3), 255, dtype=np.uint8)
+            pixels = np.full((len(shown), self._slots, 3), 255, dtype=np.uint8)
             on, locked = np.array([s.kept for s in past]), np.array([s.locked for s in past])
-            pixels[:, :elapsed] = _raster(on, locked)[by_worth]
+            pixels[:, :elapsed] = _raster(on[:, shown], locked[:, shown])
             self._images[i].set_data(pixels)
             self._captions[i].set_text(
                 f"{label(method)}: {loads[-1]:,.0f} kVA to {now.kept.sum():,} of {len(inst):,} "

@@ -59,13 +59,13 @@ class ControlRoom(w.VBox):
             except Exception as error:  # traitlets' own message names no control
                 raise ValueError(f"{name} cannot be {value!r}: {error}") from None
         for control in self.controls.values():
-            control.style.description_width, control.layout.width = "7.5em", "310px"
+            control.style.description_width, control.layout.width = "8.5em", "312px"
             if control.has_trait("continuous_update"):
                 control.continuous_update = False
             control.observe(self._redraw, "value")
 
         *dials, clock = self.controls.values()
-        clock.style.description_width, clock.layout.width = "initial", "350px"
+        clock.style.description_width, clock.layout.width = "initial", "300px"
         play = w.Play(clock.value, 0, _SLOTS - 1, interval=250, show_repeat=False)
         self._link = w.jslink((clock, "value"), (play, "value"))
         fail = w.Button(description="Inject failure", button_style="danger")

@@ -1,0 +1,29 @@
+"""GRA for thousands of slots in a row: its order depends on neither capacity nor locks."""
+
+import numpy as np
+
+from drmlab.model import SLACK, Instance, Mask, within
+from drmlab.solvers._base import worth
+from drmlab.solvers._greedy import rising
+
+
+class Presorted:
+    """Sorts again only when demands or values change."""
+
+    _sorted_for: Instance | None = None
+
+    def gra(self, inst: Instance, free: Mask) -> Mask | None:
+        """GRA's set among the `free` customers, or None where only the full method can tell."""
+        last = self._sorted_for
+        if last is None or not (inst.p is last.p and inst.q is last.q and inst.value is last.value):
+            self._sorted_for, self._size = inst, inst.magnitude
+            with np.errstate(all="ignore"):
+                self._order = rising(-np.where(self._size > 0, inst.value / self._size, np.inf))
+
+        eligible = free & (self._size <= inst.capacity * (1 + SLACK))
+        order = self._order[eligible[self._order]]
+        fitting = within(inst.p[order].cumsum(), inst.q[order].cumsum(), inst.capacity)
+        kept = np.zeros(len(inst), dtype=bool)
+        kept[order if fitting.all() else order[: fitting.argmin()]] = True
+        rival = (inst.value * (eligible & ~kept)).max(initial=0)  # the best single customer left
+        return kept if rival <= worth(inst, kept) * (1 - 1e-9) and inst.fits(kept) else None
