@@ -22,9 +22,14 @@ Mask = NDArray[np.bool_]
 SLACK = 1e-12  # lets an exact fit survive rounding
 
 
+def limit(capacity: float) -> float:
+    """The longest total demand that fits."""
+    return capacity * (1 + SLACK)
+
+
 def within(p: Any, q: Any, capacity: float) -> Any:
     """Whether the total demand p + iq lies in the disc. This alone decides feasibility."""
-    return np.hypot(p, q) <= capacity * (1 + SLACK)
+    return np.hypot(p, q) <= limit(capacity)
 
 
 def _frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -122,7 +127,7 @@ class Instance:
         mask = np.asarray(retained, dtype=bool)
         if mask.shape != self.p.shape:
             raise ValueError(f"expected {len(self)} True/False marks, but got shape {mask.shape}")
-        chosen = np.flatnonzero(mask)
+        chosen = mask.nonzero()[0]
         return complex(self.p[chosen].sum(), self.q[chosen].sum())
 
     @cached_property
@@ -138,11 +143,13 @@ class Instance:
     @cached_property
     def _sector(self) -> tuple[float, float]:
         """Where that sector starts, and its width."""
-        angles = np.arctan2(self.q, self.p)[(self.p != 0) | (self.q != 0)]
+        angles = np.arctan2(self.q, self.p)
+        angles = angles if self.magnitude.all() else angles[self.magnitude > 0]
         if not angles.size:
             return 0.0, 0.0
-        if np.ptp(angles) <= math.pi:
-            return float(angles.min()), float(np.ptp(angles))
+        first, last = float(angles.min()), float(angles.max())
+        if last - first <= math.pi:
+            return first, last - first
         angles.sort()
         gaps = np.diff(angles, prepend=angles[-1] - math.tau)
         return float(angles[gaps.argmax()]), float(math.tau - gaps.max())

@@ -49,7 +49,7 @@ def scenario(
     if not 0 <= max_phase < math.pi / 2:
         raise ValueError(f"max_phase must be in radians, from 0 to below pi/2; got {max_phase!r}")
 
-    power, link, kind = code.upper()
+    power, link, kind = tuple(code.upper())
     rng = np.random.default_rng(seed)
     size, phase, luck = rng.random((3, n))
     share = {"R": 0.0, "I": 1.0, "M": industrial_share}[kind]

@@ -28,7 +28,7 @@ def disc(ax: Axes, capacity: float, include: ArrayLike = (), reach: float | None
 def arrows(ax: Axes, tails: ArrayLike, demands: ArrayLike, color: Any, **style: Any) -> None:
     """Draw each complex demand as an arrow from its tail."""
     tail, step = np.broadcast_arrays(np.atleast_1d(tails) + 0j, np.atleast_1d(demands) + 0j)
-    look = {"units": "inches", "width": 0.018, "headwidth": 4, "zorder": 3} | style
+    look: dict[str, Any] = {"units": "inches", "width": 0.018, "headwidth": 4, "zorder": 3} | style
     if step.size:
         ax.quiver(
             tail.real, tail.imag, step.real, step.imag,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drmlab.model import Instance, Mask, Solution, ratio, within
+from drmlab.model import Instance, Mask, Solution, limit, ratio
 
 ROUNDING = 4e-12  # scores this close, relative to their size, count as equal
 
@@ -45,11 +45,11 @@ class Answer(NamedTuple):
 
 
 def worth(inst: Instance, chosen: Mask) -> float:
-    return float((inst.value * chosen).sum())
+    return float(inst.value[chosen.nonzero()[0]].sum())
 
 
 def fits_alone(inst: Instance) -> Mask:
-    return within(inst.p, inst.q, inst.capacity)
+    return inst.magnitude <= limit(inst.capacity)
 
 
 def or_best_single(inst: Instance, goal: Goal, retained: Mask, eligible: Mask) -> Mask:

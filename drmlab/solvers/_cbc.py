@@ -48,7 +48,14 @@ def minimise(problem: pulp.LpProblem, seconds: float, gap: float) -> Outcome:
         seconds = deadline - time.perf_counter()
         if seconds <= 0:
             return Outcome(None, -math.inf, False)
-        command = [executable(), "model.mps", "-timeMode", "elapsed", "-sec", f"{seconds:.3f}"]
+        command = [
+            executable(),
+            "model.mps",
+            "-timeMode",
+            "elapsed",
+            "-sec",
+            f"{0.95 * seconds:.3f}",
+        ]
         command += ["-ratio", repr(gap), "-allow", "0", "-increment", "1e-7"]
         command += ["-integerTolerance", "1e-9", "-solve", "-solution", "answer.txt"]
         try:

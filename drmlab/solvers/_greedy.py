@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drmlab.model import Floats, Instance, Ints, Mask, within
+from drmlab.model import Floats, Instance, Ints, Mask, limit
 
 
 def rising(keys: Floats) -> Ints:
@@ -16,16 +16,18 @@ def pack(inst: Instance, keys: Floats, eligible: Mask, skip: bool) -> Mask:
     """Keep eligible customers by rising key. At a misfit stop, or with `skip` go on to the next."""
     order = rising(keys)
     order = order if eligible.all() else order[eligible[order]]
-    p, q = inst.p[order], inst.q[order]
-    fitting = within(p.cumsum(), q.cumsum(), inst.capacity)
+    demands, longest = np.empty(len(inst), dtype=complex), limit(inst.capacity)
+    demands.real, demands.imag = inst.p, inst.q
+    demands = demands[order]
+    fitting = abs(demands.cumsum()) <= longest
     stop = len(order) if fitting.all() else int(fitting.argmin())
     kept = order[:stop]
 
     if skip:
-        total_p, total_q, later = p[:stop].sum(), q[:stop].sum(), []
-        for k in range(stop + 1, len(order)):
-            if within(total_p + p[k], total_q + q[k], inst.capacity):
-                total_p, total_q = total_p + p[k], total_q + q[k]
+        total, later = complex(demands[:stop].sum()), []
+        for k, demand in enumerate(demands[stop:].tolist(), stop):
+            if abs(total + demand) <= longest:
+                total += demand
                 later.append(k)
         kept = np.append(kept, order[later])
 

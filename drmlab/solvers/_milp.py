@@ -6,14 +6,14 @@ import math
 import numpy as np
 import pulp
 
-from drmlab.model import SLACK, Floats, Instance, Mask
+from drmlab.model import Floats, Instance, Mask, limit
 from drmlab.solvers import _cbc, _gra
 from drmlab.solvers._base import Answer, Goal, fits_alone
 
 _FIRST_TANGENTS = 9
 _OBJECTIVE_SCALE, _ROW_SCALE = 1e6, 1e3
 _RESOLUTION = 1e-9  # the least relative gap that CBC's tolerances can vouch for
-_TOO_CLOSE = 1e-7  # CBC accepts a point that is outside a scaled row by this share of it
+_TOO_CLOSE = 1e-7  # CBC may accept a point that is outside a row by this share of its size
 
 
 def run(inst: Instance, goal: Goal) -> Answer:
@@ -31,7 +31,7 @@ def run(inst: Instance, goal: Goal) -> Answer:
     best = allowed if inst.fits(allowed) else _gra.run(inst, goal, skip=True).retained
     ceiling = goal.score(inst, allowed)
     start, width = inst._sector
-    angles = list(np.unique(np.linspace(start, start + width, _FIRST_TANGENTS)))
+    angles = np.unique(np.linspace(start, start + width, _FIRST_TANGENTS)).tolist()
     excluded: list[Mask] = []
 
     while not goal.met(score := goal.score(inst, best), ceiling) and goal.remaining() > 0:
@@ -45,66 +45,84 @@ def run(inst: Instance, goal: Goal) -> Answer:
         if scale == 0:
             ceiling = score
             break
-        free = np.flatnonzero(allowed & ~forced)
-        outcome = _cbc.minimise(
-            _model(inst, goal, free, forced, scale, angles, excluded),
-            goal.remaining(),
-            goal.gap / 2,
-        )
-        lost = goal.score(inst, allowed) if goal.objective == "min" else 0.0
-        bound = lost - (outcome.bound / _OBJECTIVE_SCALE - _RESOLUTION / 100) * scale
-        if bound < score - _RESOLUTION * scale or outcome.values is None:
+
+        model = _Model(inst, goal, allowed & ~forced, forced, scale, merge=not excluded)
+        for phi in angles:
+            model.add_tangent(phi)
+        for kept in excluded:
+            model.exclude(kept)
+        retained, bound = model.solve()
+        if retained is None or bound < score - _RESOLUTION * scale:
             break  # no answer, or one that our own best set disproves
         progress, ceiling = bound < ceiling, min(ceiling, bound)
 
-        retained = forced.copy()
-        marked = np.array([outcome.values.get(f"x{k}", 0) > 0.5 for k in free], dtype=bool)
-        retained[free] = marked if goal.objective == "max" else ~marked
-        if inst.fits(retained):
-            if goal.score(inst, retained) > score:
-                best = retained
-            elif not progress:
-                break
-        else:
+        if not inst.fits(retained):
             load = inst.load(retained)
             phi = cmath.phase(load)
-            if phi in angles or abs(load) - inst.capacity < _TOO_CLOSE * _row_size(inst, free):
+            if phi in angles or abs(load) - inst.capacity < _TOO_CLOSE * model.row_size:
                 excluded.append(retained)
             angles.append(phi)
+        elif goal.score(inst, retained) > score:
+            best = retained
+        elif not progress:
+            break
     return Answer(best, ceiling=ceiling, optimal=goal.met(goal.score(inst, best), ceiling))
 
 
-def _row_size(inst: Instance, free: np.ndarray) -> float:
-    return max(inst.capacity, float(inst.magnitude[free].max(initial=0))) or 1.0
+class _Model:
+    """One round's MILP over the `free` customers, given that the `forced` ones are kept.
 
+    A variable counts customers kept under "max" and curtailed under "min", so that CBC's relative
+    gap is relative to the objective asked for. With `merge`, identical customers share a variable.
+    """
 
-def _model(
-    inst: Instance, goal: Goal, free: np.ndarray, forced: Mask, scale: float,
-    angles: list[float], excluded: list[Mask],
-) -> pulp.LpProblem:  # fmt: skip
-    """x = 1 keeps a customer under "max" and curtails one under "min", so that CBC's relative gap
-    is relative to the objective asked for."""
-    problem = pulp.LpProblem("curtailment", pulp.LpMinimize)
-    x = [problem.add_variable(f"x{k}", 0, 1, cat="Integer") for k in free]
-    sign = 1 if goal.objective == "max" else -1
+    def __init__(
+        self, inst: Instance, goal: Goal, free: Mask, forced: Mask, scale: float, merge: bool
+    ) -> None:
+        self.inst, self.goal, self.free, self.forced, self.scale = inst, goal, free, forced, scale
+        self.sign = 1 if goal.objective == "max" else -1
+        self.row_size = max(inst.capacity, float(inst.magnitude[free].max(initial=0))) or 1.0
+        twins: dict[object, list[int]] = {}
+        for k in np.flatnonzero(free).tolist():
+            twins.setdefault((inst.p[k], inst.q[k], inst.value[k]) if merge else k, []).append(k)
+        self.groups = {f"x{members[0]}": members for members in twins.values()}
+        self.firsts = [members[0] for members in twins.values()]
+        self.problem = pulp.LpProblem("curtailment", pulp.LpMinimize)
+        self.x = [
+            self.problem.add_variable(name, 0, len(members), cat="Integer")
+            for name, members in self.groups.items()
+        ]
+        self.problem.setObjective(self._dot(-inst.value / scale * _OBJECTIVE_SCALE))
 
-    def dot(coefficients: Floats) -> pulp.LpAffineExpression:
-        return pulp.lpSum(
-            c * variable for c, variable in zip(coefficients.tolist(), x, strict=True)
-        )
+    def _dot(self, numbers: Floats) -> pulp.LpAffineExpression:
+        coefficients = (self.sign * numbers[self.firsts]).tolist()
+        return pulp.lpSum(c * x for c, x in zip(coefficients, self.x, strict=True))
 
-    def limit_kept(weights: Floats, most: float) -> None:
-        problem.addConstraint(dot(sign * weights) <= most - (0 if sign > 0 else weights.sum()))
+    def _limit(self, weights: Floats, most: float) -> None:
+        """The kept customers' weights add up to at most `most`."""
+        kept_at_zero = self.forced if self.sign > 0 else self.forced | self.free
+        used = weights[kept_at_zero]
+        rounding = 1e-12 * abs(used).sum()  # the model file holds thirteen digits
+        self.problem.addConstraint(self._dot(weights) <= most - used.sum() + rounding)
 
-    problem.setObjective(dot(-sign * inst.value[free] / scale * _OBJECTIVE_SCALE))
-    row = _ROW_SCALE / _row_size(inst, free)
-    for phi in angles:
-        along = (inst.p * math.cos(phi) + inst.q * math.sin(phi)) * row
-        limit_kept(along[free], inst.capacity * (1 + SLACK) * row - along[forced].sum())
-    for kept in excluded:
-        if kept[forced].all() and kept.sum() == kept[free].sum() + forced.sum():
-            # Where demands only add up, no set that contains an infeasible one fits either.
-            limit_kept(
-                np.where(kept[free], 1.0, 0.0 if inst._acute else -1.0), kept[free].sum() - 1
-            )
-    return problem
+    def add_tangent(self, phi: float) -> None:
+        inst, unit = self.inst, self.row_size / _ROW_SCALE
+        along = inst.p * math.cos(phi) + inst.q * math.sin(phi)
+        self._limit(along / unit, limit(inst.capacity) / unit)
+
+    def exclude(self, kept: Mask) -> None:
+        """Forbid a set; and where demands only add up, every set that contains it."""
+        self._limit(np.where(kept, 1.0, 0.0 if self.inst._acute else -1.0), kept.sum() - 1.0)
+
+    def solve(self) -> tuple[Mask | None, float]:
+        """CBC's set, which may miss the disc, and its bound on the score."""
+        outcome = _cbc.minimise(self.problem, self.goal.remaining(), self.goal.gap / 2)
+        if outcome.values is None:
+            return None, math.inf
+        retained = self.forced.copy()
+        for name, members in self.groups.items():
+            count = round(outcome.values.get(name, 0))
+            retained[members[: count if self.sign > 0 else len(members) - count]] = True
+        at_zero = 0.0 if self.sign > 0 else self.goal.score(self.inst, self.forced | self.free)
+        gain = _RESOLUTION / 100 - outcome.bound / _OBJECTIVE_SCALE
+        return retained, at_zero + gain * self.scale
