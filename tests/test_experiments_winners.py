@@ -44,6 +44,10 @@ def test_differences_within_the_gap_decide_nothing(lead, expected):
     assert winners(table(a=LUCK, b=LUCK * (1 + lead))).winners[0] == expected
 
 
+def test_an_equals_sign_only_ever_marks_a_tie():
+    assert winners(table(**{"gra": LUCK, "1dpa eps=0.1": LUCK})).winners[0] == "gra=1dpa eps 0.1"
+
+
 def test_the_lower_ratio_wins_minpa():
     assert winners(table("min", dear=2 + LUCK, cheap=1 + LUCK)).winners[0] == "cheap"
 

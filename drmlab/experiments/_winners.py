@@ -23,9 +23,9 @@ def winners(
     an infinite MINPA ratio leaves no mean to compare, the cell is judged on costs instead.
 
     Columns: those that define the cell; `winners`, the leader and all that it does not beat,
-    joined by "="; `leader` and its mean `ratio`; `rival`, the next best; the leader's mean `lead`
-    over it, with the interval's ends `low` and `high`; `judged_on`, "ratio" or "cost"; `seeds`;
-    and how many of them had an `unproven` optimum.
+    joined by "=" (so "eps=0.1" is written "eps 0.1"); `leader` and its mean `ratio`; `rival`, the
+    next best; the leader's mean `lead` over it, with the interval's ends `low` and `high`;
+    `judged_on`, "ratio" or "cost"; `seeds`; and how many of them had an `unproven` optimum.
 
     >>> from drmlab import sweep
     >>> table = sweep("AUR", 1000, 10, ["gda", "1dpa", "2sa"], "max", progress=False)
@@ -70,8 +70,9 @@ def _judge(cell: pd.DataFrame, names: list[str], confidence: float) -> dict[str,
     lead = leads.mean(axis=0)
     reach = stdtrit(seeds - 1, (1 + confidence) / 2) * leads.std(axis=0, ddof=1) / math.sqrt(seeds)
     rival = min((k for k in range(len(names)) if k != leader), key=lambda k: lead[k])
+    unbeaten = [name for k, name in enumerate(names) if lead[k] <= reach[k]]
     return {
-        "winners": "=".join(name for k, name in enumerate(names) if lead[k] <= reach[k]),
+        "winners": "=".join(name.replace("=", " ") for name in unbeaten),
         "leader": names[leader],
         "ratio": cell.loc[cell["method"] == names[leader], "ratio"].mean(),
         "rival": names[rival],
