@@ -1,0 +1,197 @@
+"""How close the methods come to the optimum: Figs. 6 and 7, and the winners of Table I."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from drmlab.comparison import ratio_to
+from drmlab.model import Solution
+from drmlab.plots._plane import disc
+from drmlab.plots._style import INK, SHADE, Picture, canvas, colour, label, plain
+
+__all__ = ["one_instance", "ratio_curves", "winner_grid"]
+
+_AXIS = {"max": "value / optimum", "min": "cost / least cost"}
+_ACROSS = {
+    "n": "customers",
+    "capacity": "capacity (kVA)",
+    "a": "a (value per kVA²)",
+    "b": "b (value per kVA)",
+    "c": "c (value per customer)",
+    "industrial_share": "industrial share of the customers",
+    "max_phase": "largest phase (radians)",
+}
+_MARKERS = "v^osDPX*"
+
+
+def ratio_curves(
+    table: pd.DataFrame,
+    scenarios: Sequence[str],
+    objective: str,
+    methods: Sequence[str] | None = None,
+    x: str = "n",
+) -> Picture:
+    """A sweep's mean ratio against the column `x`, with 95% bootstrap bands; a panel a scenario.
+
+    Up to three panels are stacked, each with its worst ratios and their guarantees. More make a
+    grid. Where any seed's ratio is infinite so is the mean, and a mark tops the panel instead.
+    """
+    rows = table[table["objective"] == objective]
+    names = list(rows["method"].unique() if methods is None else methods)
+    for column, wanted in {"scenario": scenarios, "method": names}.items():
+        if absent := [name for name in wanted if name not in set(rows[column])]:
+            raise ValueError(f"the table has no {objective!r} rows for {absent[0]!r}")
+    stacked = len(scenarios) <= 3
+    height = len(scenarios) if stacked else math.ceil(len(scenarios) / 3)
+    size = (9.5, 3.2 * height) if stacked else (9.5, 2.2 * height + 0.4)
+    figure, axes = canvas(height, 1 if stacked else 3, size)
+    for ax, code in zip(axes, scenarios, strict=False):
+        panel = rows[(rows["scenario"] == code) & rows["method"].isin(names)]
+        keys = [_curve(ax, panel[panel["method"] == m], m, k, x) for k, m in enumerate(names)]
+        unproven = panel[~panel["proven"]].groupby([x, "seed"]).ngroups
+        note = f" ({unproven} unproven)" if unproven else ""
+        ax.set(title=f"{code}, {objective.upper()}PA{note}", xlabel=_ACROSS.get(x, x))
+        ax.set_ylabel(_AXIS[objective])
+        _scale(ax, panel, x)
+        if stacked:
+            notes = [_worst(panel[panel["method"] == m], m, objective) for m in names]
+            ax.legend(keys, notes, loc="center left", bbox_to_anchor=(1.01, 0.5), frameon=False)
+    for ax in axes[len(scenarios) :]:
+        ax.remove()
+    if not stacked:
+        where: Any = "outside upper center"
+        figure.legend(keys, map(label, names), loc=where, ncols=len(names), frameon=False)
+    return figure
+
+
+def _curve(ax: Axes, rows: pd.DataFrame, method: str, rank: int, x: str) -> Line2D:
+    """Draw one method, and return its key. Open markers let curves that coincide all show."""
+    look: dict[str, Any] = {
+        "color": colour(method),
+        "linestyle": "--" if " " in method else "-",
+        "marker": _MARKERS[rank % len(_MARKERS)],
+        "markerfacecolor": "none",
+        "markeredgecolor": colour(method),
+        "markeredgewidth": 1,
+    }
+    infinite = np.isinf(rows["ratio"]).groupby(rows[x]).any()
+    # Seaborn would drop infinities and average the rest, so draw only the stretches between them.
+    finite = rows[~rows[x].map(infinite).astype(bool)]
+    for _, stretch in finite.groupby(finite[x].map(infinite.cumsum())):
+        sns.lineplot(
+            stretch, x=x, y="ratio", errorbar=("ci", 95), seed=0, legend=False, ax=ax, **look
+        )
+    for place in infinite.index[infinite]:
+        above = sum(text.get_gid() == str(place) for text in ax.texts)
+        ax.annotate(
+            "∞", (place, 1), (0, -12 - 12 * above), xycoords=ax.get_xaxis_transform(),
+            textcoords="offset points", ha="center", color=colour(method), fontsize=15,
+            gid=str(place),
+        )  # fmt: skip
+    return Line2D([], [], **look)
+
+
+def _scale(ax: Axes, rows: pd.DataFrame, x: str) -> None:
+    """Take logarithms of whichever axis spans too much for a linear scale."""
+    if rows[x].min() > 0 and rows[x].max() > 300 * rows[x].min():
+        ax.set_xscale("log")
+    means = rows.groupby(["method", x])["ratio"].mean()
+    if (highest := means[np.isfinite(means)].max()) > 5:
+        ax.set_yscale("log")
+        ax.set_ylim(bottom=0.9)
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if highest < 100 else (1,)))
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        ax.yaxis.set_minor_formatter(NullFormatter())
+    else:
+        ax.ticklabel_format(axis="y", useOffset=False)
+
+
+def _number(ratio: float) -> str:
+    return "∞" if math.isinf(ratio) else f"{ratio:.4f}" if ratio < 10 else f"{ratio:,.1f}"
+
+
+def _worst(rows: pd.DataFrame, method: str, objective: str) -> str:
+    """The worst ratio in the rows, beside the weakest guarantee that the method gave for one."""
+    worst, promise = rows[["ratio", "guarantee"]].agg("min" if objective == "max" else "max")
+    covered = rows["guarantee"].notna().all()
+    guarantee = f"guarantee {_number(promise)}" if covered else "no guarantee"
+    return f"{label(method)}: worst {_number(worst)},\n{guarantee}"
+
+
+def winner_grid(table: pd.DataFrame) -> Picture:
+    """Table I under each variation, from the columns variation, objective, scenario, paper, ours.
+
+    A cell is coloured by its winners, and crossed where the paper's winner is not among them.
+    """
+    cells = table.drop_duplicates(["objective", "scenario"])
+    columns = list(zip(cells["objective"], cells["scenario"], strict=True))
+    stated = cells.assign(variation="the paper", ours=cells["paper"])
+    rows = pd.concat([stated, table])
+    variations = list(rows["variation"].unique())
+    figure, (ax,) = canvas(size=(9.5, 1.3 + 0.27 * len(variations)))
+    agreed = dict.fromkeys(variations, 0)
+    for row in rows.to_dict("records"):
+        left = columns.index((row["objective"], row["scenario"]))
+        top, names = variations.index(row["variation"]), row["ours"].split("=")
+        for k, name in enumerate(names):
+            corner, width = (left - 0.45 + 0.9 * k / len(names), top - 0.42), 0.9 / len(names)
+            ax.add_artist(Rectangle(corner, width, 0.84, facecolor=colour(name)))
+        if row["paper"] in names:
+            agreed[row["variation"]] += 1
+        else:
+            ax.plot(left, top, "X", color="white", markeredgecolor=INK, markersize=9)
+    ax.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(variations) - 0.5, -0.5))
+    ax.set_xticks(range(len(columns)), [f"{goal}\n{code}" for goal, code in columns], fontsize=9)
+    ax.set_yticks(range(len(variations)), [plain(name) for name in variations])
+    ax.axhline(0.5, color=INK, linewidth=1.5)
+    tally = ax.secondary_yaxis("right")
+    tally.set_yticks(range(1, len(variations)), [str(agreed[name]) for name in variations[1:]])
+    tally.set_ylabel(f"cells of {len(columns)} where the paper's winner wins or ties")
+    ax.xaxis.tick_top()
+    for frame in (ax, tally):
+        frame.spines[:].set_visible(False)
+        frame.tick_params(length=0)
+    names = sorted({name.split()[0] for name in "=".join(rows["ours"]).split("=")})
+    keys: list[Any] = [Rectangle((0, 0), 1, 1, facecolor=colour(name)) for name in names]
+    keys.append(Line2D([], [], color="white", marker="X", markeredgecolor=INK, markersize=9))
+    where: Any = "outside lower center"
+    notes = [*map(label, names), "the paper's winner loses"]
+    figure.legend(keys, notes, loc=where, ncols=len(keys), frameon=False)
+    return figure
+
+
+def one_instance(solutions: Sequence[Solution], best: Solution, title: str) -> Picture:
+    """Each solution's ratio to `best`, and where in the disc its kept load ends."""
+    inst, objective = best.instance, best.objective
+    figure, (bars, plane) = canvas(1, 2, (9, 3.9), margins=(0.9, 0.55, 0.1, 0.4))
+    ratios = np.array([ratio_to(solution, best) for solution in solutions])
+    longest = ratios[np.isfinite(ratios)].max(initial=1)
+    lengths = np.where(np.isinf(ratios), 1.15 * longest, ratios)
+    places, colours = range(len(solutions)), [colour(s.method) for s in solutions]
+    drawn = bars.barh(places, lengths, color=colours)
+    bars.bar_label(drawn, [_number(ratio) for ratio in ratios], padding=4)
+    bars.set_yticks(places, [label(s.method) for s in solutions])
+    against = "" if best.optimal else " (unproven: to a bound)"
+    bars.set(xlim=(0, 1.25 * lengths.max()), ylim=(len(solutions) - 0.4, -0.6))
+    bars.set(xlabel=_AXIS[objective] + against, title=plain(title))
+    bars.locator_params(axis="x", nbins=4)
+
+    disc(plane, inst.capacity)
+    plane.plot([0, inst.capacity], [inst.capacity, 0], ":", color=INK, linewidth=1)
+    plane.text(
+        0.3 * inst.capacity, 0.7 * inst.capacity, "P + Q = C", rotation=-45, fontsize=9,
+        ha="center", va="center", color=INK, backgroundcolor=SHADE,
+    )  # fmt: skip
+    for k, (solution, hue) in enumerate(zip(solutions, colours, strict=True)):
+        load = inst.load(solution.retained)  # nested dots, so that loads that coincide all show
+        plane.plot(load.real, load.imag, "o", color=hue, markersize=4 + 2 * (len(colours) - 1 - k))
+    plane.set_title("total load kept")
+    return figure

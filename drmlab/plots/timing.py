@@ -1,0 +1,121 @@
+"""How long the methods take: Fig. 8, growth with size, and quality against time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from drmlab.plots._style import ACCENT, INK, MUTED, Picture, canvas, colour, label
+
+__all__ = ["decision_times", "quality_against_time", "time_curves"]
+
+_VARIANTS = [("-", "o"), ("--", "s"), ("-.", "^"), (":", "D")]
+
+
+def _duration(seconds: float, _position: Any = None) -> str:
+    units = [(1, "s"), (1e-3, "ms"), (1e-6, "µs")]
+    size, unit = next((pair for pair in units if seconds >= 0.9995 * pair[0]), (1e-9, "ns"))
+    return f"{seconds / size:.3g} {unit}"
+
+
+def _clock(axis: Axis) -> None:
+    axis.set_major_locator(LogLocator(numticks=12))
+    axis.set_major_formatter(FuncFormatter(_duration))
+    axis.set_minor_formatter(NullFormatter())
+    axis.grid(color=MUTED, linewidth=0.4)
+
+
+def _looks(methods: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """A method's colour, and a line style and marker to tell its variants apart."""
+    looks = {}
+    for method in methods:
+        name = method.split()[0]
+        family = list(dict.fromkeys([name, *(m for m in methods if m.split()[0] == name)]))
+        style, marker = _VARIANTS[family.index(method) % len(_VARIANTS)]
+        looks[method] = {"color": colour(method), "linestyle": style, "marker": marker}
+    return looks
+
+
+def _name(method: str) -> str:
+    return label(method).replace("eps=", "FPTAS, ε = ")
+
+
+def _panels(table: pd.DataFrame, **shared: Any) -> tuple[Picture, list[tuple[Axes, pd.DataFrame]]]:
+    codes = table["scenario"].unique()
+    if not len(codes):
+        raise ValueError("the table has no rows to draw")
+    figure, axes = canvas(1, len(codes), (max(7.0, 2.3 + 3.6 * len(codes)), 4.2), **shared)
+    for ax, code in zip(axes, codes, strict=True):
+        ax.set_title(code)
+    return figure, [(ax, table[table["scenario"] == ax.get_title()]) for ax in axes]
+
+
+def _legend(figure: Picture) -> None:
+    keys = {
+        name: key
+        for ax in figure.axes
+        for key, name in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    where: Any = "outside right center"
+    figure.legend(keys.values(), keys, loc=where, frameon=False, handlelength=3)
+
+
+def time_curves(table: pd.DataFrame, log_size: bool = False) -> Picture:
+    """A sweep's median time against size, shaded from the fastest seed to the slowest.
+
+    A cross marks a size at which a search was cut short by the time limit.
+    """
+    figure, panels = _panels(table, sharey=True)
+    looks = _looks(list(table["method"].unique()))
+    for ax, rows in panels:
+        for method, look in looks.items():
+            times = rows[rows["method"] == method].groupby("n")["seconds"]
+            ax.plot(times.median(), markersize=4, label=_name(method), **look)
+            low, high = times.min(), times.max()
+            ax.fill_between(low.index, low, high, color=look["color"], alpha=0.15, linewidth=0)
+        late = rows[rows["timed_out"]]
+        if len(late):
+            ax.plot(late["n"], late["seconds"], "x", color=INK, markersize=9, label="out of time")
+        ax.set(xlabel="customers", xscale="log" if log_size else "linear", yscale="log")
+        _clock(ax.yaxis)
+    figure.axes[0].set_ylabel("time to solve")
+    _legend(figure)
+    return figure
+
+
+def quality_against_time(table: pd.DataFrame) -> Picture:
+    """Each method's mean shortfall from the MAXPA optimum against its median time."""
+    table = table[table["objective"] == "max"]
+    figure, panels = _panels(table, sharex=True, sharey=True)
+    floor = max(table["gap"].max(), 1e-9)
+    for ax, rows in panels:
+        for method, look in _looks(list(table["method"].unique())).items():
+            own = rows[rows["method"] == method]
+            point = own["seconds"].median(), max(1 - own["ratio"].mean(), floor)
+            look["linestyle"] = "none"
+            ax.plot(*point, markersize=8, label=_name(method), **look)
+        ax.set(xscale="log", yscale="log", xlabel="time to solve", ylim=(floor / 2, 2))
+        _clock(ax.xaxis)
+        ax.yaxis.set_major_formatter(
+            lambda share, _: "optimal" if share <= 1.01 * floor else f"{100 * share:g}%"
+        )
+    figure.axes[0].set_ylabel("value lost, as a share of the optimum")
+    _legend(figure)
+    return figure
+
+
+def decision_times(table: pd.DataFrame) -> Picture:
+    """GRA's time against size for each `implementation`, over the band from 1 µs to 1 ms."""
+    figure, (ax,) = canvas(size=(8, 4.2))
+    ax.axhspan(1e-6, 1e-3, color=ACCENT, alpha=0.08, linewidth=0, label="“microseconds”")
+    for k, (name, rows) in enumerate(table.groupby("implementation", sort=False)):
+        style, marker = _VARIANTS[k % len(_VARIANTS)]
+        look: dict[str, Any] = {"color": colour("gra"), "linestyle": style, "marker": marker}
+        ax.plot(rows["n"], rows["seconds"], markersize=4, label=name, **look)
+    ax.set(xscale="log", yscale="log", xlabel="customers", ylabel="median time for GRA to decide")
+    _clock(ax.yaxis)
+    _legend(figure)
+    return figure
