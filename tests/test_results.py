@@ -1,0 +1,176 @@
+"""The committed results are what today's code computes, and `make reproduce` remakes them."""
+
+import re
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import drmlab
+from drmlab.experiments._trial import PARAMETERS
+from tools import reproduce, reproduce_ratios, reproduce_timing
+
+RESULTS = reproduce.PROJECT / "data" / "results"
+STALE = "the committed results are stale: run `make reproduce`"
+SWEEPS = ["ratios.csv.gz", "sensitivity_runs.csv.gz", "time_by_size.csv", "time_quality.csv"]
+SWEEPS += ["time_growth.csv", "cbc_agreement.csv"]
+
+
+@cache
+def read(name):
+    return pd.read_csv(RESULTS / name)
+
+
+def recompute(row):
+    """Solve a row's instance again, and compare. Two searches may each be off by the gap."""
+    method = "exact" if row.method == "milp" else row.method
+    parameters = {name: getattr(row, name) for name in PARAMETERS}
+    (fresh,) = drmlab.sweep(
+        row.scenario, row.n, [row.seed], method, row.objective, progress=False, **parameters
+    ).itertuples()
+    achieved = "value" if row.objective == "max" else "cost"
+    for column in ("best", achieved, "ratio"):
+        expected = pytest.approx(getattr(row, column), rel=3 * row.gap)
+        assert getattr(fresh, column) == expected, f"{STALE}\n{column} in {row}"
+
+
+@pytest.mark.parametrize("name", SWEEPS)
+def test_a_sample_of_rows_recomputes(name):
+    rows = read(name).query("proven and not timed_out and n <= 2000 and cost > 0")
+    rows = rows.sample(frac=1, random_state=0)
+    strata = {
+        "ratios.csv.gz": [["scenario", "method"], ["n", "objective"], ["method", "objective"]],
+        "sensitivity_runs.csv.gz": [["variation", "objective"], ["method"]],
+        "cbc_agreement.csv": [["scenario"]],
+    }.get(name, [["method"]])
+    sample = pd.concat(rows.groupby(keys).head(1) for keys in strata).drop_duplicates()
+    assert set(sample.method) == set(read(name).method)
+    for row in sample.itertuples():
+        recompute(row)
+
+
+def test_a_stale_row_would_be_noticed():
+    row = next(read("ratios.csv.gz").query("n == 1000 and objective == 'max'").itertuples())
+    with pytest.raises(AssertionError, match="stale"):
+        recompute(row._replace(value=row.value * (1 + 1e-5)))
+
+
+def test_the_sweep_has_every_cell():
+    runs = read("ratios.csv.gz")
+    assert set(runs.scenario) == set(drmlab.SCENARIOS) and runs.n.max() == 2000
+    assert set(runs.method) == {*drmlab.methods(), "gra skip"} - {"milp"}, STALE
+    seeds = runs.groupby(["scenario", "n", "objective", "method"]).seed.nunique()
+    assert len(seeds) == np.prod(seeds.index.levshape) and seeds.min() >= 30
+    assert not runs.ratio.isna().any()
+    for name, default in PARAMETERS.items():
+        assert runs[name].unique() == pytest.approx([default]), STALE
+
+
+def test_the_tables_of_winners_follow_from_the_runs():
+    size, four = reproduce_ratios.TABLE_SIZE, reproduce_ratios.CONTESTANTS
+    for name, fresh in {
+        "table1.csv": reproduce_ratios.table1(read("ratios.csv.gz"), size, four),
+        "sensitivity.csv": reproduce_ratios.varied_tables(read("sensitivity_runs.csv.gz")),
+    }.items():
+        columns = ["objective", "scenario", "paper", "ours", "agrees", "unproven"]
+        assert fresh[columns].values.tolist() == read(name)[columns].values.tolist(), STALE
+        assert set("=".join(fresh.ours).split("=")) <= set(four)
+    assert len(read("table1.csv")) == 16
+
+
+def test_cbc_confirms_a_real_choice_in_every_scenario_and_contradicts_none():
+    checks = read("cbc_agreement.csv")
+    assert (checks.cost > 0).all() and "disagree" not in set(checks.verdict)
+    confirmed = checks[checks.verdict == "confirmed"]
+    assert confirmed.groupby(["scenario", "objective"]).ngroups == 24
+
+
+@pytest.mark.parametrize(
+    ("objective", "found", "optimal", "verdict"),
+    [
+        ("max", 100.00001, True, "confirmed"),
+        ("max", 99, False, "undecided"),
+        ("max", 99, True, "disagree"),
+        ("max", 101, False, "disagree"),
+        ("min", 101, False, "undecided"),
+        ("min", 99, False, "disagree"),
+    ],
+)
+def test_verdicts_on_an_optimum_of_100(objective, found, optimal, verdict):
+    row = {"objective": objective, "optimal": optimal, "best": 100, "proven": True, "gap": 1e-6}
+    row |= {"value": 7, "cost": 7, "value" if objective == "max" else "cost": found}
+    assert reproduce_ratios.agreement(pd.DataFrame([row])).verdict[0] == verdict
+
+
+def test_results_are_small_and_name_their_software():
+    assert sum(path.stat().st_size for path in RESULTS.iterdir()) < 5_000_000
+    for name in [*SWEEPS, "table1.csv", "sensitivity.csv", "time_microseconds.csv"]:
+        assert read(name).software.str.contains(r"drmlab \d.*numpy \d").all(), name
+
+
+@pytest.mark.parametrize("module", [reproduce_ratios, reproduce_timing])
+def test_every_figure_is_committed(module, tmp_path, monkeypatch):
+    drawn = []
+    monkeypatch.setattr("drmlab.plots._style.Picture.savefig", lambda _, path: drawn.append(path))
+    monkeypatch.setattr("seaborn.lineplot", lambda *_, **__: None)  # its bootstrap is slow
+    module.figures(RESULTS, tmp_path)
+    assert drawn and all((reproduce.PROJECT / "figures" / path.name).exists() for path in drawn)
+
+
+def test_the_evidence_for_each_claim_exists():
+    page = reproduce.PROJECT / "docs" / "reproduction.md"
+    text = page.read_text(encoding="utf-8")
+    for link in re.findall(r"\.\./[\w./]+", text):
+        assert (page.parent / link).exists(), link
+    for item in [*(f"Fig. {k}" for k in range(1, 15)), "Table I", "Theorem 1", "Theorem 2"]:
+        assert re.search(rf"^\| [^|]*{re.escape(item)}\b", text, re.MULTILINE), item
+
+
+@pytest.fixture
+def steps(tmp_path, monkeypatch):
+    """The driver in an empty project, with steps that only note how they were called."""
+    calls = []
+    monkeypatch.setattr(reproduce, "PROJECT", tmp_path)
+    for name in reproduce.TABLES:
+        monkeypatch.setitem(reproduce.TABLES, name, lambda *a, n=name: calls.append((n, *a)))
+    monkeypatch.setattr(reproduce, "FIGURES", [lambda *a: calls.append(("figures", *a))])
+    return calls
+
+
+def test_the_driver_runs_every_step_or_those_named(steps, tmp_path):
+    reproduce.main([])
+    assert [call[0] for call in steps] == [*reproduce.TABLES, "figures"]
+    steps.clear()
+    reproduce.main(["figures", "cbc"])
+    results = tmp_path / "data" / "results"
+    assert steps == [("cbc", results, False), ("figures", results, tmp_path / "figures")]
+
+
+def test_quick_mode_stays_in_the_cache(steps, tmp_path):
+    reproduce.main(["--quick"])
+    assert [path.name for path in tmp_path.iterdir()] == [".cache"]
+    assert all(call[1].is_relative_to(tmp_path / ".cache") for call in steps)
+    assert all(call[2] is True for call in steps[:-1])
+
+
+def test_an_unknown_step_is_refused_before_any_work(steps, capsys):
+    with pytest.raises(SystemExit):
+        reproduce.main(["ratios", "figure"])
+    assert not steps and "unknown step 'figure'" in capsys.readouterr().err
+
+
+def test_an_interrupted_run_says_how_to_go_on(steps, monkeypatch, capsys):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setitem(reproduce.TABLES, "timing", interrupted)
+    with pytest.raises(SystemExit):
+        reproduce.main(["--quick", "cbc", "timing", "figures"])
+    assert "tools.reproduce --quick timing figures" in capsys.readouterr().err
+
+
+def test_figures_without_tables_name_the_missing_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(reproduce, "PROJECT", tmp_path)
+    with pytest.raises(SystemExit, match="ratios.csv.gz is missing"):
+        reproduce.main(["figures"])
