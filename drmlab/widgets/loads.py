@@ -21,6 +21,7 @@ __all__ = ["Workbench"]
 _OPTIONS = [name for name in inspect.signature(read_loads).parameters][1:-1]
 _FIRST_SHARE = 0.7  # of the demand: the capacity that a new table starts with
 _TIME_LIMIT = 2.0
+_UPLOAD = "Upload a table, under 10 MB"  # the Jupyter server drops a longer message unanswered
 
 
 class Workbench(Panel):
@@ -39,7 +40,7 @@ class Workbench(Panel):
         choices = [(label(name), name) for name in sorted(methods(), key=lambda m: m != "exact")]
         method = w.Dropdown(options=choices, description="method", layout={"width": "180px"})
 
-        self._upload = w.FileUpload(description="Upload a table", layout={"width": "180px"})
+        self._upload = w.FileUpload(description=_UPLOAD, layout={"width": "260px"})
         self._upload.observe(self._uploaded, "value")
         self._fields = {name: _field(name, options.get(name)) for name in _OPTIONS}
         for field in self._fields.values():
