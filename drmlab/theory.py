@@ -6,6 +6,7 @@ import numpy as np
 
 from drmlab.model import Floats, Instance, Mask, within
 from drmlab.solvers import solve
+from drmlab.solvers._gra import per_kva
 
 __all__ = ["gra_worst_case", "random_instance", "split"]
 
@@ -27,9 +28,9 @@ def random_instance(theta: float, n: int = 7, seed: int = 0) -> Instance:
     if n < 2:
         raise ValueError(f"n must be at least 2, one customer for each edge; got {n!r}")
     rng = np.random.default_rng(seed)
-    size, per_kva = rng.uniform(1, 10, n), rng.uniform(0.5, 1.5, n)
+    size, rate = rng.uniform(1, 10, n), rng.uniform(0.5, 1.5, n)
     demand = size * np.exp(1j * theta * np.append([0, 1], rng.random(n - 2)))
-    return Instance(demand.real, demand.imag, size * per_kva, rng.uniform(0.15, 1) * size.sum())
+    return Instance(demand.real, demand.imag, size * rate, rng.uniform(0.15, 1) * size.sum())
 
 
 def gra_worst_case(theta: float, margin: float = 1e-3) -> Instance:
@@ -76,9 +77,7 @@ def split(inst: Instance, retained: Mask) -> tuple[Mask, Mask]:
 
 def _greedy_keys(inst: Instance, method: str) -> Floats:
     """What a greedy method sorts by: GDA from the least, GVA and GRA from the greatest."""
-    size = inst.magnitude
-    per_kva = np.divide(inst.value, size, out=np.full(len(inst), np.inf), where=size > 0)
-    return {"gva": inst.value, "gda": size, "gra": per_kva}[method]
+    return {"gva": inst.value, "gda": inst.magnitude, "gra": per_kva(inst)}[method]
 
 
 def _greedy_steps(inst: Instance, method: str, skip: bool = False) -> dict[int, bool | None]:

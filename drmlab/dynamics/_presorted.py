@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from drmlab.model import SLACK, Instance, Mask, within
+from drmlab.model import Instance, Mask, limit, within
 from drmlab.solvers._base import worth
+from drmlab.solvers._gra import per_kva
 from drmlab.solvers._greedy import rising
 
 
@@ -17,10 +18,9 @@ class Presorted:
         last = self._sorted_for
         if last is None or not (inst.p is last.p and inst.q is last.q and inst.value is last.value):
             self._sorted_for, self._size = inst, inst.magnitude
-            with np.errstate(all="ignore"):
-                self._order = rising(-np.where(self._size > 0, inst.value / self._size, np.inf))
+            self._order = rising(-per_kva(inst))
 
-        eligible = free & (self._size <= inst.capacity * (1 + SLACK))
+        eligible = free & (self._size <= limit(inst.capacity))
         order = self._order[eligible[self._order]]
         fitting = within(inst.p[order].cumsum(), inst.q[order].cumsum(), inst.capacity)
         kept = np.zeros(len(inst), dtype=bool)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from drmlab.dynamics import Run
 from drmlab.model import Mask
 from drmlab.plots._style import ACCENT, INK, MUTED, Picture, canvas, colour, label, plain
+from drmlab.solvers._gra import per_kva
 
 __all__ = ["burden", "timeline"]
 
@@ -74,8 +75,7 @@ def burden(*runs: Run, titles: list[str] | None = None) -> Picture:
     figure, axes = canvas(2, len(runs), size, sharex=True, sharey="row")
     for i, run in enumerate(runs):
         inst, table = run._timeline.instances[0], run.by_customer()
-        with np.errstate(all="ignore"):
-            table = table.iloc[np.argsort(-inst.value / inst.magnitude, kind="stable")]
+        table = table.iloc[np.argsort(-per_kva(inst), kind="stable")]
         above, below, rank = axes[i], axes[len(runs) + i], np.arange(len(table)) + 1
         look: dict[str, Any] = {"color": colour(run.method), "s": 6, "linewidths": 0}
         above.scatter(rank, 100 * table["slots_off"] / len(run.retained), **look)

@@ -161,6 +161,8 @@ def error_and_work(runs: pd.DataFrame) -> Picture:
     for ax in error, size, time:
         ax.set(xscale="log", yscale="log", xlabel=r"$\varepsilon$")
         ax.legend(frameon=False)
+    time.set_xticks(eps, [f"{value:g}" for value in eps])
+    time.set_xticks([], minor=True)
     error.set_yscale("symlog", linthresh=1e-5, linscale=0.5)
     error.set(ylabel="share of the knapsack's optimum lost", ylim=(0, 1))
     size.set(ylabel="entries in the table")

@@ -54,7 +54,7 @@ def kept_and_cut(solution: Solution) -> Picture:
         f"using {solution.capacity_used:.1%} of {inst.capacity:,.6g} kVA"
     )
     if len(inst):
-        ax.legend(loc="best", framealpha=0.9)
+        ax.legend(loc="lower center", bbox_to_anchor=(0.5, 0.99), ncols=2, frameon=False)
     if listed and inst.names:
         largest = cut[np.argsort(-inst.magnitude[cut], kind="stable")][:_MOST_NAMES]
         names = [" ".join(inst.names[k].split()) for k in largest]

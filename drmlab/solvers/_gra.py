@@ -4,9 +4,15 @@ import math
 
 import numpy as np
 
-from drmlab.model import Instance
+from drmlab.model import Floats, Instance
 from drmlab.solvers._base import Answer, Goal, fits_alone, or_best_single
 from drmlab.solvers._greedy import pack
+
+
+def per_kva(inst: Instance) -> Floats:
+    """Value per kVA, which is infinite for a customer who draws nothing."""
+    with np.errstate(all="ignore"):
+        return np.where(inst.magnitude > 0, inst.value / inst.magnitude, np.inf)
 
 
 def run(inst: Instance, goal: Goal, skip: bool = False) -> Answer:
@@ -20,7 +26,5 @@ def run(inst: Instance, goal: Goal, skip: bool = False) -> Answer:
     (10.0, 0.5)
     """
     eligible = fits_alone(inst)
-    with np.errstate(all="ignore"):
-        per_kva = np.where(inst.magnitude > 0, inst.value / inst.magnitude, np.inf)
-    retained = or_best_single(inst, goal, pack(inst, -per_kva, eligible, skip), eligible)
+    retained = or_best_single(inst, goal, pack(inst, -per_kva(inst), eligible, skip), eligible)
     return Answer(retained, guarantee=math.cos(inst.theta / 2) / 2 if inst._acute else None)

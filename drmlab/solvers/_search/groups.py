@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from drmlab.model import SLACK, Floats, Instance, Mask
+from drmlab.model import SLACK, Floats, Instance, Mask, limit
 from drmlab.solvers._search import direction
 from drmlab.solvers._search.direction import Counts
 
@@ -32,7 +32,7 @@ class Groups:
         # larger than the true one, and greedy sets a disc a little smaller.
         self.acute = inst._acute
         longest = inst.capacity if self.acute else float(inst.magnitude.sum()) + inst.capacity
-        self.outer = inst.capacity * (1 + SLACK) + 1e-14 * longest + 1e-150
+        self.outer = limit(inst.capacity) + 1e-14 * longest + 1e-150
         self.inner = inst.capacity * (1 + SLACK / 2)
 
     def retained(self, counts: Counts) -> Mask:
