@@ -55,7 +55,10 @@ def ratio_curves(
     figure, axes = canvas(height, 1 if stacked else 3, size)
     for ax, code in zip(axes, scenarios, strict=False):
         panel = rows[(rows["scenario"] == code) & rows["method"].isin(names)]
-        keys = [_curve(ax, panel[panel["method"] == m], m, k, x) for k, m in enumerate(names)]
+        keys = [
+            _curve(ax, panel[panel["method"] == m], m, k, x, resamples=1000 if stacked else 200)
+            for k, m in enumerate(names)
+        ]
         unproven = panel[~panel["proven"]].groupby([x, "seed"]).ngroups
         note = f" ({unproven} unproven)" if unproven else ""
         ax.set(title=f"{code}, {objective.upper()}PA{note}", xlabel=_ACROSS.get(x, x))
@@ -72,7 +75,7 @@ def ratio_curves(
     return figure
 
 
-def _curve(ax: Axes, rows: pd.DataFrame, method: str, rank: int, x: str) -> Line2D:
+def _curve(ax: Axes, rows: pd.DataFrame, method: str, rank: int, x: str, resamples: int) -> Line2D:
     """Draw one method, and return its key. Open markers let curves that coincide all show."""
     look: dict[str, Any] = {
         "color": colour(method),
@@ -87,8 +90,9 @@ def _curve(ax: Axes, rows: pd.DataFrame, method: str, rank: int, x: str) -> Line
     finite = rows[~rows[x].map(infinite).astype(bool)]
     for _, stretch in finite.groupby(finite[x].map(infinite.cumsum())):
         sns.lineplot(
-            stretch, x=x, y="ratio", errorbar=("ci", 95), seed=0, legend=False, ax=ax, **look
-        )
+            stretch, x=x, y="ratio", errorbar=("ci", 95), n_boot=resamples, seed=0, legend=False,
+            ax=ax, **look,
+        )  # fmt: skip
     for place in infinite.index[infinite]:
         above = sum(text.get_gid() == str(place) for text in ax.texts)
         ax.annotate(

@@ -95,7 +95,7 @@ def quality_against_time(table: pd.DataFrame) -> Picture:
         for method, look in _looks(list(table["method"].unique())).items():
             own = rows[rows["method"] == method]
             point = own["seconds"].median(), max(1 - own["ratio"].mean(), floor)
-            look["linestyle"] = "none"
+            look |= {"linestyle": "none", "fillstyle": "none" if " " in method else "full"}
             ax.plot(*point, markersize=8, label=_name(method), **look)
         ax.set(xscale="log", yscale="log", xlabel="time to solve", ylim=(floor / 2, 2))
         _clock(ax.xaxis)
