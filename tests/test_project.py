@@ -1,0 +1,79 @@
+"""The docs' examples and links, the conda file, and the promise that a method is easy to add."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import ipywidgets
+import nbformat
+import pytest
+import yaml
+
+import drmlab
+from drmlab import solvers
+from drmlab.plots._style import canvas
+from drmlab.widgets._panel import Panel
+from drmlab.widgets.basics import shortfall
+from tools.notebooks import NOTEBOOKS
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def examples(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.stem)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(compile("\n".join(examples(page)), page.name, "exec"), {})
+
+
+@pytest.mark.parametrize("path", PAGES + NOTEBOOKS, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    text = path.read_text(encoding="utf-8")
+    if path.suffix == ".ipynb":
+        text = "\n".join(c.source for c in nbformat.reads(text, 4).cells if c.cell_type != "code")
+    text = re.sub(r"```.*?```", "", text, flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!https?:)([^)#\s]+)", text)
+    assert [target for target in targets if not (path.parent / target).exists()] == []
+
+
+def test_conda_environment_agrees_with_pyproject():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    expected = {name.replace("[cbc]", "") for name in project["dependencies"]}
+    expected |= {"python" + project["requires-python"], "coin-or-cbc", "pip"}
+    assert {name for name in conda if isinstance(name, str)} == expected
+
+
+def test_every_export_is_in_the_interface_page():
+    page = (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
+    for name in drmlab.__all__:
+        assert getattr(drmlab, name) is not None and f"`{name}" in page
+
+
+def test_the_documented_new_method_appears_everywhere(tmp_path, monkeypatch):
+    (tmp_path / "cheapest.py").write_text(examples(ROOT / "docs" / "architecture.md")[0])
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(solvers._REGISTRY, "cheapest", "cheapest")
+    inst = drmlab.scenario("FUI", 12)
+    assert "cheapest" in drmlab.compare(inst).method.tolist()
+    assert "cheapest" in drmlab.sweep("FUI", 12, seeds=1, workers=1, progress=False).method.tolist()
+    panel = shortfall(inst)
+    panel.controls["method"].value = "cheapest"
+    assert "cheapest" in panel.snapshot().axes[0].get_title()
+
+
+def test_a_panel_shows_errors_as_text_and_recovers():
+    def draw(x):
+        if x:
+            raise ValueError("<b>too far</b>")
+        return canvas()[0]
+
+    panel, other = (Panel(draw, x=ipywidgets.IntSlider()) for _ in range(2))
+    panel.controls["x"].value = 1
+    assert "&lt;b&gt;too far" in panel._message.value and other._message.value == ""
+    panel.controls["x"].value = 0
+    assert panel._message.value == ""
