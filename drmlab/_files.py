@@ -10,6 +10,8 @@ def data_path(name: str) -> Path:
     """The path of a bundled table, such as "ieee33.csv" or "results/table1.csv"."""
     path = ROOT / "data" / name
     if not path.exists():
-        tables = sorted(p.relative_to(ROOT / "data").as_posix() for p in ROOT.glob("data/**/*.csv"))
+        tables = sorted(
+            p.relative_to(ROOT / "data").as_posix() for p in ROOT.glob("data/**/*.csv*")
+        )
         raise ValueError(f"no bundled table is named {name!r}; choose from {', '.join(tables)}")
     return path

@@ -11,6 +11,7 @@ from oracle import REAL, WHOLE, assert_honest, instances, optimum
 
 import drmlab
 from drmlab import Instance, solve
+from drmlab.solvers._greedy import rising
 
 OBJECTIVES = st.sampled_from(["max", "min"])
 
@@ -167,3 +168,10 @@ def test_compare_says_when_it_has_only_a_bound():
     hurried, full = (drmlab.compare(inst, ["gra"], time_limit=limit).iloc[0] for limit in (0, 60))
     assert (hurried.against, full.against) == ("bound", "optimum")
     assert hurried.ratio < full.ratio
+
+
+@given(st.lists(st.one_of(st.floats(allow_nan=False), st.sampled_from([0.0, -0.0, 1, 1 + 2e-16]))))
+def test_the_fast_sort_is_a_stable_argsort(keys):
+    assert rising(np.array(keys, dtype=float)).tolist() == sorted(
+        range(len(keys)), key=keys.__getitem__
+    )

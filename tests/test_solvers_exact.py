@@ -1,10 +1,8 @@
-import _thread
 import itertools
 import math
 import os
 import subprocess
 import sys
-import threading
 
 import numpy as np
 import pytest
@@ -117,11 +115,19 @@ def test_memory_cap_ends_the_search():
     assert not solution.optimal and solution.bound > solution.value
 
 
-def test_interrupt_ends_the_search():
-    solve(hopeless(), "exact", time_limit=0)
-    threading.Timer(0.3, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
-        solve(hopeless(), "exact", time_limit=30)
+def test_an_interrupt_at_any_moment_ends_the_search():
+    script = """if True:
+        import _thread, threading, numpy as np, drmlab
+        p, q = np.random.default_rng(0).normal(size=(2, 70))
+        inst = drmlab.Instance(p, q, np.hypot(p, q), 1e-9)
+        drmlab.solve(inst, time_limit=0)
+        for delay in np.linspace(0.01, 0.04, 40):
+            try:
+                threading.Timer(delay, _thread.interrupt_main).start()
+                drmlab.solve(inst, time_limit=5)
+            except KeyboardInterrupt:
+                print("stopped")"""
+    assert subprocess.check_output([sys.executable, "-c", script]).count(b"stopped") == 40
 
 
 @given(instances(), OBJECTIVES)
@@ -139,3 +145,15 @@ def test_only_the_first_call_compiles_and_its_time_limit_does_not_pay(tmp_path):
     )
     assert (first.stdout, first.stderr.count("compiling")) == ("True\n", 1)
     assert (second.stdout, second.stderr) == ("True\n", "")
+
+
+def test_households_between_factories_match_brute_force(monkeypatch):
+    monkeypatch.setattr(tree, "_PATIENCE", 1)
+    bonuses, original = [], tree.Table
+    monkeypatch.setattr(tree, "Table", lambda *a: bonuses.extend(a[6:]) or original(*a))
+    for seed in range(30):
+        inst = drmlab.scenario("FCM", 16, seed, industrial_share=0.7, capacity=3500)
+        solution = solve(inst, "exact", ["max", "min"][seed % 2], gap=0)
+        assert solution.optimal
+        assert_honest(solution, *optimum(inst), gap=0)
+    assert np.count_nonzero(bonuses) >= 15  # the households were left out as filler

@@ -10,6 +10,10 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+import pandas as pd
+
+import drmlab
+from drmlab.plots.solutions import side_by_side
 from tools import reproduce_dynamics, reproduce_ratios, reproduce_timing
 
 PROJECT = Path(__file__).parent.parent
@@ -22,8 +26,22 @@ TABLES: dict[str, Callable[[Path, bool], None]] = {
     "timing": reproduce_timing.tables,
     "dynamics": reproduce_dynamics.tables,
 }
+
+
+def _overview(_results: Path, figures: Path) -> None:
+    """The README's figure."""
+    feeder = drmlab.Instance.from_frame(pd.read_csv(drmlab.data_path("ieee33.csv")), 0)
+    island = feeder.with_capacity(0.7 * abs(feeder.load([True] * len(feeder))))
+    solutions = [drmlab.solve(island, method) for method in ("gda", "1dpa", "gra", "exact")]
+    title = (
+        "The IEEE 33-bus feeder on 70% of its supply: share of the best value kept. Grey is cut."
+    )
+    side_by_side(solutions, solutions[-1], title).savefig(figures / "overview.png", dpi=130)
+
+
 # Each draws from the tables in one folder into another.
 FIGURES: list[Callable[[Path, Path], None]] = [
+    _overview,
     reproduce_ratios.figures,
     reproduce_timing.figures,
     reproduce_dynamics.figures,

@@ -56,8 +56,10 @@ def or_best_single(inst: Instance, goal: Goal, retained: Mask, eligible: Mask) -
     """The better of a set and the most valuable eligible customer alone. Ties go to the set."""
     if not eligible.any():
         return retained
-    single = np.zeros(len(inst), dtype=bool)
-    single[np.where(eligible, inst.value, -1).argmax()] = True
+    best = np.where(eligible, inst.value, -1).argmax()
+    if retained[best]:
+        return retained
+    single = np.arange(len(inst)) == best
     return max(retained, single, key=lambda kept: goal.score(inst, kept))
 
 

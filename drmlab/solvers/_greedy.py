@@ -6,19 +6,22 @@ from drmlab.model import Floats, Instance, Ints, Mask, limit
 
 
 def rising(keys: Floats) -> Ints:
-    """The indices by rising key, ties in input order. Only ties pay for the slower stable sort."""
-    order = np.argsort(keys)
-    ranked = keys[order]
-    return np.argsort(keys, kind="stable") if (ranked[1:] == ranked[:-1]).any() else order
+    """The indices by rising key, ties in input order: a stable `np.argsort`, but faster.
+
+    Sorting numbers beats sorting indices, so each index rides in its key's last bits. That
+    disorders only keys that agree in all the other bits, and a stable pass puts those right.
+    """
+    bits, low = (keys + 0.0).view(np.int64), (1 << len(keys).bit_length()) - 1
+    whole = np.where(bits < 0, ~bits ^ np.int64(-(2**63)), bits)  # in the same order as the keys
+    order = np.sort(whole & ~low | np.arange(len(keys))) & low
+    return order[np.argsort(keys[order], kind="stable")]
 
 
 def pack(inst: Instance, keys: Floats, eligible: Mask, skip: bool) -> Mask:
     """Keep eligible customers by rising key. At a misfit stop, or with `skip` go on to the next."""
     order = rising(keys)
     order = order if eligible.all() else order[eligible[order]]
-    demands, longest = np.empty(len(inst), dtype=complex), limit(inst.capacity)
-    demands.real, demands.imag = inst.p, inst.q
-    demands = demands[order]
+    demands, longest = (inst.p + 1j * inst.q)[order], limit(inst.capacity)
     fitting = abs(demands.cumsum()) <= longest
     stop = len(order) if fitting.all() else int(fitting.argmin())
     kept = order[:stop]

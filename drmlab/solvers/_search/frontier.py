@@ -58,12 +58,15 @@ def _look_ahead(flips: Floats, price: float) -> None:
         flips[j + 1, RIGHTMOST] = flips[j, RIGHTMOST] + max(flips[j, ACROSS], 0.0)
 
 
-@kernel(DATA, DATA, DATA, COUNTS, COUNTS, COUNTS, INTS, FLOAT, FLOAT)
+@kernel(DATA, DATA, DATA, COUNTS, COUNTS, COUNTS, INTS, FLOAT, FLOAT, FLOAT)
 def plan(
     p: Floats, q: Floats, u: Floats, par: Counts, lo: Counts, hi: Counts,
-    order: Ints, phi: float, radius: float,
+    order: Ints, phi: float, radius: float, bonus: float,
 ) -> tuple[Counts, Floats, Floats, float]:  # fmt: skip
-    """The greedy set's counts and state, the flips (with one spare row), and the break rate."""
+    """The greedy set's counts and state, the flips (with one spare row), and the break rate.
+
+    Scores include `bonus`, which must be below the break rate, for each unit of weight left unused.
+    """
     cos, sin = math.cos(phi), math.sin(phi)
     base, room = lo.copy(), radius
     for k in range(len(p)):
@@ -77,11 +80,12 @@ def plan(
             break
         base[k] = hi[k]
         room -= w * (hi[k] - lo[k])
-    state = np.zeros(5)
+    state, price = np.zeros(5), price - bonus
     for k in range(len(p)):
         state[WEIGHT] += base[k] * (p[k] * cos + q[k] * sin)
         state[SCORE] += (base[k] - par[k]) * u[k]
         state[ACROSS] += base[k] * (q[k] * cos - p[k] * sin)
+    state[SCORE] += bonus * (radius - state[WEIGHT])
 
     # Work outward from the break, adding and removing by turns. A group flips in bundles of
     # 1, 2, 4, ... and a remainder, which can make up any count.
@@ -100,7 +104,7 @@ def plan(
         while left > 0:
             change = sign * min(bundle, left)
             flips[j, WEIGHT] = change * (p[k] * cos + q[k] * sin)
-            flips[j, SCORE] = change * u[k]
+            flips[j, SCORE] = change * u[k] - bonus * flips[j, WEIGHT]
             flips[j, ACROSS] = change * (q[k] * cos - p[k] * sin)
             flips[j, GROUP], flips[j, CHANGE] = k, change
             left, bundle, j = left - abs(change), 2 * bundle, j + 1

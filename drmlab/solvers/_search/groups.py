@@ -62,6 +62,14 @@ class Groups:
     ) -> tuple[int, float]:
         return direction.tighten(self.p, self.q, self.u, lo, hi, phi, price, lead)
 
+    def filler(self, lo: Counts, hi: Counts, phi: float, price: float) -> tuple[Mask, float]:
+        """The free groups that only fill the gaps between far larger, far dearer loads, and the
+        most that they are worth for a unit of weight. None, unless the node has that shape."""
+        weight, size = self.p * math.cos(phi) + self.q * math.sin(phi), np.hypot(self.p, self.q)
+        small = (hi > lo) & (weight > 0) & (size < size[hi > lo].max(initial=0) / 16)
+        rate = float((self.u[small] / weight[small]).max(initial=0))
+        return (small, rate) if self.acute and rate < price / 16 else (np.zeros_like(small), 0.0)
+
     def bound_by_count(self, lo: Counts, hi: Counts, deadline: float) -> float:
         """A node's bound from the most customers that can fit.
 

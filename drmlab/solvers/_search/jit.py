@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from typing import Any
 
 import numba
@@ -38,6 +38,18 @@ def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Any]:
 
     def build(function: Callable[..., Any]) -> Any:
         with event.install_listener("numba:compile", _Announcer()):
-            return numba.njit([arguments], cache=True, error_model="numpy", nogil=True)(function)
+            native = numba.njit([arguments], cache=True, error_model="numpy", nogil=True)(function)
+
+        @wraps(function)
+        def call(*values: Any) -> Any:
+            try:
+                return native(*values)
+            except SystemError as error:  # how Numba reports an interrupt while returning an array
+                cause: BaseException | None = error
+                while isinstance(cause, SystemError):
+                    cause = cause.__cause__
+                raise cause or error from None
+
+        return call
 
     return build

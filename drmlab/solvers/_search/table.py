@@ -16,12 +16,13 @@ class Table:
     """Call `advance` until `bound` is down to the floor, or the effort is no longer worth it."""
 
     def __init__(
-        self, groups: Groups, lo: Counts, hi: Counts, phi: float, bound: float, cells: float
-    ) -> None:
+        self, groups: Groups, lo: Counts, hi: Counts, phi: float, bound: float, cells: float,
+        bonus: float = 0.0,
+    ) -> None:  # fmt: skip
         g = self._groups = groups
         order = direction.by_rate(g.p, g.q, g.u, lo, hi, phi)
         self._base, state, self._flips, self._price = frontier.plan(
-            g.p, g.q, g.u, g.par, lo, hi, order, phi, g.outer
+            g.p, g.q, g.u, g.par, lo, hi, order, phi, g.outer, bonus
         )
         count = len(self._flips) - 1
         self._states = np.empty((1 << 14, 5))
@@ -38,6 +39,8 @@ class Table:
         # Scores are sums of these, so they are uncertain by about this much.
         scores = np.append(self._flips[:, frontier.SCORE], state[frontier.SCORE])
         self.rounding = 1e-15 * float(np.abs(scores).max())
+        if self._price < 0:  # rounding moved the break below the bonus: trust nothing
+            self.rounding = math.inf
 
     @property
     def states(self) -> int:
@@ -65,6 +68,8 @@ class Table:
     def _grow(self, floor: float, spare_bytes: float) -> bool:
         used = self.states
         needed = used + 2 * (used - int(self._starts[self._built]))
+        if 6 * (needed - used) * _STATE_BYTES > spare_bytes:
+            raise MemoryError  # few such frontiers could follow, and one would delay an interrupt
         if needed > len(self._states):
             # Rows cost no memory until they are written, so one more step takes all there is.
             rows = _SLICE if 8 * needed < _SLICE else 1 << 28

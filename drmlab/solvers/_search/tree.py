@@ -15,6 +15,7 @@ import heapq
 import itertools
 import math
 import time
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,14 @@ class _Node(NamedTuple):
     hi: Counts
     phi: float = math.nan
     cells: float = _CELLS
+
+
+class _Narrowed(NamedTuple):
+    bound: float
+    phi: float
+    price: float
+    branch: int  # the group to branch on
+    typical: float  # the magnitude of a typical free load
 
 
 class Search:
@@ -85,14 +94,14 @@ class Search:
 
     def visit(self, node: _Node) -> None:
         g, lo, hi = self.groups, node.lo, node.hi
-        bound, phi, k, typical = self.narrow(node)
-        if k < 0:
+        if (narrowed := self.narrow(node)) is None:
             return
+        bound, phi, _, k, typical = narrowed
         best_bound = min(bound, -node.priority)
 
         if math.hypot(g.p[k], g.q[k]) <= min(_LARGE_SHARE * g.outer, _LARGE_FACTOR * typical):
             table = Table(g, lo, hi, phi, bound, node.cells)
-            best_bound = min(best_bound, self.tabulate(table))
+            best_bound = min(best_bound, self.tabulate(table, self.offer))
             if table.blurred_at:
                 # If it failed, the blur may be to blame. Look again before branching, and more
                 # sharply, unless a better set has made the cells smaller already.
@@ -106,47 +115,61 @@ class Search:
         self.push(best_bound, lo.copy(), fewer, phi)
         self.push(best_bound, more, hi.copy(), phi)
 
-    def narrow(self, node: _Node) -> tuple[float, float, int, float]:
-        """Steps 1 and 2, in place. Returns the bound, its direction, the group to branch on (-1 if
-        the node is settled) and the magnitude of a typical free load."""
+    def narrow(self, node: _Node) -> _Narrowed | None:
+        """Steps 1 and 2, in place. Returns None if they settle the node."""
         g, lo, hi = self.groups, node.lo, node.hi
         self.work += _NODE_WORK + len(lo)
         bound, phi, price = g.relax(lo, hi, node.phi, self.floor)
-        if bound > self.floor:
+        if bound <= self.floor:
+            return None
+        k, typical = g.tighten(lo, hi, phi, price, bound - self.floor)
+        counts, score = g.fill(lo, hi, phi)
+        if score > self.score and self.offer(counts) and bound > self.floor:
             k, typical = g.tighten(lo, hi, phi, price, bound - self.floor)
-            counts, score = g.fill(lo, hi, phi)
-            if score > self.score and self.offer(counts) and bound > self.floor:
-                k, typical = g.tighten(lo, hi, phi, price, bound - self.floor)
-            if k < 0:
-                self.offer(lo.copy())
-            elif bound > self.floor:
-                return bound, phi, k, typical
-        return bound, phi, -1, 0.0
+        if k < 0:
+            self.offer(lo.copy())
+        return _Narrowed(bound, phi, price, k, typical) if k >= 0 and bound > self.floor else None
 
     def way_round(self, root: _Node, cells: float) -> None:
         """The search is taking long. Count heads, once; and if it has been branching, give one
         table over everything as much work again."""
-        g = self.groups
-        bound, phi, k, _ = self.narrow(root)
-        if k < 0:
-            self.ceiling = min(self.ceiling, self.floor)
-        elif cells == _CELLS:
-            counted = g.bound_by_count(root.lo, root.hi, self.goal.deadline)
+        g, lo, hi = self.groups, root.lo, root.hi
+        if (narrowed := self.narrow(root)) is None:
+            self.open.clear()
+            return
+        if cells == _CELLS:
+            counted = g.bound_by_count(lo, hi, self.goal.deadline)
             self.ceiling = min(self.ceiling, max(counted, self.floor))
-        if self.ceiling > self.floor and len(self.open) > 1:
-            table = Table(g, root.lo, root.hi, phi, bound, cells)
-            bound = self.tabulate(table, budget=self.work)
-            self.ceiling = min(self.ceiling, max(bound, self.floor))
+        if self.ceiling <= self.floor or len(self.open) == 1:
+            return
 
-    def tabulate(self, table: Table, budget: int | None = None) -> float:
-        """Work on a table until it settles its node or stops paying. Returns the node's bound."""
-        before = table.bound
+        # Filler would swamp the table. Leave it out, and credit unused weight at its best rate:
+        # each promising choice of the other loads then becomes a node.
+        bound, phi, price, *_ = narrowed
+        filler, rate = g.filler(lo, hi, phi, price)
+
+        def complete(counts: Counts) -> bool:
+            node = _Node(-bound, 0, counts, np.where(filler, hi, counts), phi)
+            if left := self.narrow(node):
+                self.push(left.bound, node.lo, node.hi, left.phi)
+            return True
+
+        table = Table(g, lo, np.where(filler, lo, hi), phi, bound, cells, rate)
+        branches, self.open = self.open, []
+        if self.tabulate(table, complete if filler.any() else self.offer, self.work) > self.floor:
+            self.open = branches
+
+    def tabulate(self, table: Table, take: Callable[[Counts], bool], budget: int = 0) -> float:
+        """Work on a table, passing its finds to `take`, until it settles its node or stops paying.
+        Returns a bound on the sets that were not passed on."""
+        before, start = table.bound, self.work
         while self.lower_ceiling(table.bound + table.rounding) > self.floor < table.bound:
-            spent = table.states + table.steps > budget if budget else table.wandering
+            work = table.states + table.steps + self.work - start
+            spent = work > budget if budget else table.wandering
             if spent or table.outdated(self.floor) or self.goal.remaining() <= 0:
                 break
             counts = table.advance(self.floor, self.spare_bytes())
-            if counts is not None and not self.offer(counts):
+            if counts is not None and not take(counts):
                 return before  # rounding misled it
         self.work += table.states + table.steps
         return table.bound if table.rounding <= self.floor - self.score else before
