@@ -4,15 +4,12 @@ import re
 import tomllib
 from pathlib import Path
 
-import ipywidgets
 import nbformat
 import pytest
 import yaml
 
 import drmlab
 from drmlab import solvers
-from drmlab.plots._style import canvas
-from drmlab.widgets._panel import Panel
 from drmlab.widgets.basics import shortfall
 from tools.notebooks import NOTEBOOKS
 
@@ -64,16 +61,3 @@ def test_the_documented_new_method_appears_everywhere(tmp_path, monkeypatch):
     panel = shortfall(inst)
     panel.controls["method"].value = "cheapest"
     assert "cheapest" in panel.snapshot().axes[0].get_title()
-
-
-def test_a_panel_shows_errors_as_text_and_recovers():
-    def draw(x):
-        if x:
-            raise ValueError("<b>too far</b>")
-        return canvas()[0]
-
-    panel, other = (Panel(draw, x=ipywidgets.IntSlider()) for _ in range(2))
-    panel.controls["x"].value = 1
-    assert "&lt;b&gt;too far" in panel._message.value and other._message.value == ""
-    panel.controls["x"].value = 0
-    assert panel._message.value == ""

@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
-from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 PROJECT = Path(__file__).parent.parent
 CONTROLS = ".widget-slider, .widget-dropdown, .widget-checkbox, .widget-toggle-buttons"
@@ -108,22 +108,25 @@ def assert_no_error(page: Page) -> None:
     assert not errors, errors
 
 
-def move(panel: Locator, control: Locator) -> float:
-    """Work one control as a reader would. Returns the seconds until a new picture has loaded."""
+def move(panel: Locator, control: Locator, pause: float = 0) -> float:
+    """After a `pause`, work a control as a reader would. Returns the seconds to a new picture."""
     image = panel.locator("img.widget-image").first
     control.scroll_into_view_if_needed()
+    panel.page.wait_for_timeout(pause * 1000)
+    name, before = control.inner_text().split("\n")[0], _pixels(image)
+    # The page times itself: polling it from here would compete with the kernel for the processor.
     image.evaluate(
         """img => {
-            delete img.dataset.ms;
             let moved;
             for (const event of ["mouseup", "change"])
                 document.addEventListener(
                     event, () => moved ??= performance.now(), {capture: true, once: true});
-            img.addEventListener(
-                "load", () => img.dataset.ms = performance.now() - moved, {once: true});
+            window.redrawn = new Promise(done => {
+                img.addEventListener("load", () => done(performance.now() - moved), {once: true});
+                setTimeout(done, 30000, null);
+            });
         }"""
     )
-    before = _pixels(image)
     kind = control.get_attribute("class") or ""
     if "widget-slider" in kind:
         track, handle = (
@@ -143,11 +146,10 @@ def move(panel: Locator, control: Locator) -> float:
         control.locator("input").click()
     else:
         control.locator("button:not(.mod-active)").first.click()
-    name = control.inner_text().split("\n")[0]
-    redrawn = image.and_(panel.locator("[data-ms]"))
-    expect(redrawn, f"moving {name!r} redraws the picture").to_be_attached(timeout=30_000)
+    milliseconds = panel.page.evaluate("window.redrawn")
+    assert milliseconds is not None, f"moving {name!r} drew no new picture"
     assert _pixels(image) != before, f"moving {name!r} left the picture as it was"
-    return float(image.get_attribute("data-ms") or "nan") / 1000
+    return milliseconds / 1000
 
 
 def _pixels(image: Locator) -> str:
@@ -162,9 +164,9 @@ def _pixels(image: Locator) -> str:
     )
 
 
-def move_every_control(page: Page) -> Iterator[tuple[str, float]]:
+def move_every_control(page: Page, pause: float = 0) -> Iterator[tuple[str, float]]:
     """Move each control of each widget once. Yields its label and the seconds to redraw."""
     for panel in page.locator(".drm-panel").all():
         for control in panel.locator(CONTROLS).filter(visible=True).all():
-            yield control.inner_text().split("\n")[0], move(panel, control)
+            yield control.inner_text().split("\n")[0], move(panel, control, pause)
             assert_no_error(page)

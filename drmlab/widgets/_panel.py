@@ -7,6 +7,7 @@ from typing import Any
 import ipywidgets as w
 
 from drmlab.plots._style import Picture
+from drmlab.widgets._frames import Frames, settle_memory
 
 
 class Panel(w.VBox):
@@ -17,7 +18,7 @@ class Panel(w.VBox):
     """
 
     def __init__(self, draw: Callable[..., Picture], **controls: w.ValueWidget) -> None:
-        self._draw, self.controls = draw, controls
+        self._draw, self.controls, self._frames = draw, controls, Frames()
         self._image = w.Image(
             format="png", layout={"max_width": "100%", "align_self": "flex-start"}
         )
@@ -31,6 +32,7 @@ class Panel(w.VBox):
         super().__init__([bar, self._message, self._image])
         self.add_class("drm-panel")
         self._redraw()
+        settle_memory()
 
     def snapshot(self) -> Picture:
         """The current picture as a static figure, for readers without a kernel."""
@@ -38,7 +40,7 @@ class Panel(w.VBox):
 
     def _redraw(self, _change: Any = None) -> None:
         try:
-            self._image.value = self.snapshot()._repr_png_()
+            self._image.value = self._frames.png(self.snapshot())
             self._message.value = ""
         except Exception as error:  # Jupyter would hide it in a log and leave a frozen picture
             self._message.value = f'<b class="drm-error">{escape(str(error) or repr(error))}</b>'

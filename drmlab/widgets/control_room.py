@@ -16,6 +16,7 @@ from drmlab.dynamics._timeline import Timeline, timeline
 from drmlab.model import Mask
 from drmlab.plots._console import Console, Scene
 from drmlab.plots._style import Picture, label
+from drmlab.widgets._frames import settle_memory
 
 __all__ = ["ControlRoom"]
 
@@ -88,6 +89,7 @@ class ControlRoom(w.VBox):
         super().__init__([*bars, self._image, self._status])
         self.add_class("drm-panel")
         self._redraw()
+        settle_memory()
 
     def inject_failure(self) -> None:
         """Take the greatest failure depth off the present capacity, until supply next changes."""
