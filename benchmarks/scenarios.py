@@ -13,8 +13,8 @@ from benchmarks.record import median_seconds, save
 GAP, LIMIT = 1e-6, 12.0
 
 
-def scip(inst: drmlab.Instance) -> tuple[float, bool]:
-    """The quadratic model, scaled to the unit disc: (best value, proven)."""
+def scip(inst: drmlab.Instance) -> tuple[list[bool], bool]:
+    """The quadratic model, scaled to the unit disc: (its set, proven)."""
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParams({"limits/gap": GAP, "limits/time": LIMIT})
@@ -30,7 +30,7 @@ def scip(inst: drmlab.Instance) -> tuple[float, bool]:
     model.setObjective(dot((inst.value / inst.value.max()).tolist()), "maximize")
     model.optimize()
     kept = [model.getVal(variable) > 0.5 for variable in x]
-    return float(inst.value[kept].sum()), model.getStatus() in ("optimal", "gaplimit")
+    return kept, model.getStatus() in ("optimal", "gaplimit")
 
 
 def measure(code: str, n: int, seed: int) -> dict[str, object]:
@@ -42,7 +42,7 @@ def measure(code: str, n: int, seed: int) -> dict[str, object]:
     ours, ours_seconds = exact(), median_seconds(exact, 3)
     milp = drmlab.solve(inst, "milp", gap=GAP, time_limit=LIMIT)
     start = time.perf_counter()
-    scip_value, scip_proven = scip(inst)
+    scip_set, scip_proven = scip(inst)
     scip_seconds = time.perf_counter() - start
     return {
         "scenario": code,
@@ -54,7 +54,8 @@ def measure(code: str, n: int, seed: int) -> dict[str, object]:
         "exact_proven": ours.optimal,
         "scip_proven": scip_proven,
         "milp_proven": milp.optimal,
-        "scip_excess": scip_value / ours.value - 1,
+        "scip_fits": inst.fits(scip_set),  # SCIP forgives a small overload
+        "scip_excess": inst.value[scip_set].sum() / ours.value - 1,
         "milp_excess": milp.value / ours.value - 1,
         "speed_up": min(scip_seconds, milp.seconds, LIMIT) / ours_seconds,
     }

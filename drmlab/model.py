@@ -144,7 +144,7 @@ class Instance:
     def _sector(self) -> tuple[float, float]:
         """Where that sector starts, and its width."""
         angles = np.arctan2(self.q, self.p)
-        angles = angles if self.magnitude.all() else angles[self.magnitude > 0]
+        angles = angles if self.magnitude.min(initial=1) else angles[self.magnitude > 0]
         if not angles.size:
             return 0.0, 0.0
         first, last = float(angles.min()), float(angles.max())

@@ -113,7 +113,7 @@ def move(panel: Locator, control: Locator, pause: float = 0) -> float:
     image = panel.locator("img.widget-image").first
     control.scroll_into_view_if_needed()
     panel.page.wait_for_timeout(pause * 1000)
-    name, before = control.inner_text().split("\n")[0], _pixels(image)
+    name, before = _label(control), _pixels(image)
     # The page times itself: polling it from here would compete with the kernel for the processor.
     image.evaluate(
         """img => {
@@ -152,6 +152,10 @@ def move(panel: Locator, control: Locator, pause: float = 0) -> float:
     return milliseconds / 1000
 
 
+def _label(control: Locator) -> str:
+    return control.inner_text().strip("\u200b \n").split("\n")[0]
+
+
 def _pixels(image: Locator) -> str:
     return image.evaluate(
         """async img => {
@@ -168,5 +172,5 @@ def move_every_control(page: Page, pause: float = 0) -> Iterator[tuple[str, floa
     """Move each control of each widget once. Yields its label and the seconds to redraw."""
     for panel in page.locator(".drm-panel").all():
         for control in panel.locator(CONTROLS).filter(visible=True).all():
-            yield control.inner_text().split("\n")[0], move(panel, control, pause)
+            yield _label(control), move(panel, control, pause)
             assert_no_error(page)

@@ -54,10 +54,10 @@ def fits_alone(inst: Instance) -> Mask:
 
 def or_best_single(inst: Instance, goal: Goal, retained: Mask, eligible: Mask) -> Mask:
     """The better of a set and the most valuable eligible customer alone. Ties go to the set."""
-    if not eligible.any():
+    if not len(inst):
         return retained
     best = np.where(eligible, inst.value, -1).argmax()
-    if retained[best]:
+    if retained[best] or not eligible[best]:
         return retained
     single = np.arange(len(inst)) == best
     return max(retained, single, key=lambda kept: goal.score(inst, kept))

@@ -12,7 +12,7 @@ def rising(keys: Floats) -> Ints:
     disorders only keys that agree in all the other bits, and a stable pass puts those right.
     """
     bits, low = (keys + 0.0).view(np.int64), (1 << len(keys).bit_length()) - 1
-    whole = np.where(bits < 0, ~bits ^ np.int64(-(2**63)), bits)  # in the same order as the keys
+    whole = bits ^ (bits >> 63 & 2**63 - 1)  # whole numbers in the same order as the keys
     order = np.sort(whole & ~low | np.arange(len(keys))) & low
     return order[np.argsort(keys[order], kind="stable")]
 
@@ -21,7 +21,8 @@ def pack(inst: Instance, keys: Floats, eligible: Mask, skip: bool) -> Mask:
     """Keep eligible customers by rising key. At a misfit stop, or with `skip` go on to the next."""
     order = rising(keys)
     order = order if eligible.all() else order[eligible[order]]
-    demands, longest = (inst.p + 1j * inst.q)[order], limit(inst.capacity)
+    demands, longest = np.empty(len(order), dtype=complex), limit(inst.capacity)
+    demands.real, demands.imag = inst.p[order], inst.q[order]
     fitting = abs(demands.cumsum()) <= longest
     stop = len(order) if fitting.all() else int(fitting.argmin())
     kept = order[:stop]
