@@ -216,7 +216,8 @@ class Solution:
         return pd.DataFrame({**columns, "retained": self.retained})
 
     def _summary(self) -> dict[str, str]:
-        if self.optimal:
+        wide_gap = self.cost > 0 and self.guarantee is not None and abs(self.guarantee - 1) > 2e-6
+        if self.optimal and not wide_gap:
             proof = "proven optimal"
         elif self.guarantee is None:
             proof = "no guarantee"

@@ -74,7 +74,9 @@ def test_errors_are_shown(monkeypatch):
 
 
 def test_play_inject_a_failure_and_see_the_load_drop(lab):
-    from tools.browser import PATIENCE_MS, expect
+    from playwright.sync_api import expect
+
+    from tools.browser import PATIENCE_MS
 
     with lab.run("07_capacity_failures.ipynb") as page:
         room = page.locator(".drm-panel").first

@@ -60,6 +60,12 @@ def test_solution_summary_and_frame():
     assert solution.to_frame().query("retained").name.tolist() == ["b"]
 
 
+def test_summary_does_not_call_a_set_within_a_wide_gap_optimal():
+    inst = Instance([6, 5, 5], [0, 0, 0], [7, 5, 5], 10)
+    assert "at least 63.6" in repr(drmlab.solve(inst, "aligned", gap=0.6))
+    assert "proven optimal" in repr(drmlab.solve(inst, "exact"))
+
+
 @pytest.mark.parametrize("code", drmlab.SCENARIOS)
 def test_scenarios_follow_the_paper(code):
     inst = drmlab.scenario(code, n=500, seed=3, a=2, b=3, c=4)

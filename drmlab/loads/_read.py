@@ -78,7 +78,8 @@ def read_loads(
         *table.notes,
     ]
     if not quiet:  # Jupyter paints stderr as an error; elsewhere stdout belongs to the caller
-        print(*notes, sep="\n  ", file=sys.stdout if "ipykernel" in sys.modules else sys.stderr)
+        in_jupyter = type(sys.stderr).__module__.startswith("ipykernel")
+        print(*notes, sep="\n  ", file=sys.stdout if in_jupyter else sys.stderr)
     return loads
 
 

@@ -80,7 +80,8 @@ def _read(answer: str, log: str, gap: float) -> Outcome:
     values = {name: float(value) for _, name, value, *_ in fields}
     objective = float(status.split()[-1])
     if status.startswith("Optimal"):
-        return Outcome(values, objective - gap * abs(objective), True)
+        # CBC's gap is relative to the larger in size of the objective and the bound.
+        return Outcome(values, min(objective * (1 - gap), objective / (1 - gap)), True)
     printed = re.search(r"^Lower bound:\s*(-?[\d.]+(?:e[+-]?\d+)?)", log, re.MULTILINE)
     bound = min(float(printed[1]), objective) if printed else -math.inf
     return Outcome(values, bound - 1e-5 * abs(bound) - 1e-3, False)  # the log rounds it
