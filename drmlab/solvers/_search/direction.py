@@ -179,9 +179,10 @@ def relax(
     return best
 
 
-@kernel(DATA, DATA, DATA, COUNTS, COUNTS, FLOAT)
-def by_rate(p: Floats, q: Floats, u: Floats, lo: Counts, hi: Counts, phi: float) -> Ints:
-    """The free groups by falling value per weight along phi, the weightless first."""
+@kernel(DATA, DATA, DATA, COUNTS, COUNTS, FLOAT, INTS)
+def by_rate(p: Floats, q: Floats, u: Floats, lo: Counts, hi: Counts, phi: float, out: Ints) -> int:
+    """List the free groups in `out` by falling value per weight along phi, the weightless first.
+    Returns how many there are."""
     cos, sin = math.cos(phi), math.sin(phi)
     free, key = np.empty(len(p), np.int64), np.empty(len(p))
     n = 0
@@ -192,15 +193,17 @@ def by_rate(p: Floats, q: Floats, u: Floats, lo: Counts, hi: Counts, phi: float)
             n += 1
     order = np.argsort(key[:n], kind="mergesort")
     for i in range(n):
-        order[i] = free[order[i]]
-    return order
+        out[i] = free[order[i]]
+    return n
 
 
-@kernel(DATA, DATA, DATA, COUNTS, COUNTS, COUNTS, INTS, FLOAT)
+@kernel(DATA, DATA, DATA, COUNTS, COUNTS, COUNTS, INTS, FLOAT, COUNTS)
 def fill(
-    p: Floats, q: Floats, u: Floats, par: Counts, lo: Counts, hi: Counts, order: Ints, radius: float
-) -> tuple[Counts, float]:
-    """The longest run of `order` that ends in the disc, then whoever else fits: (counts, score)."""
+    p: Floats, q: Floats, u: Floats, par: Counts, lo: Counts, hi: Counts,
+    order: Ints, radius: float, kept: Counts,
+) -> float:  # fmt: skip
+    """Add to `kept`, a copy of lo, the longest run of `order` that ends in the disc, and then
+    whoever else fits. Returns the score."""
     at_p, at_q, _ = _totals(p, q, u, par, lo)
     run_p, run_q, length = at_p, at_q, 0
     for i, k in enumerate(order):  # invariant: the first `length` groups add up to `at`
@@ -208,7 +211,6 @@ def fill(
         run_q += q[k] * (hi[k] - lo[k])
         if run_p**2 + run_q**2 <= radius**2:
             at_p, at_q, length = run_p, run_q, i + 1
-    kept = lo.copy()
     for k in order[:length]:
         kept[k] = hi[k]
     for k in order[length:]:
@@ -216,7 +218,7 @@ def fill(
         kept[k] += more
         at_p, at_q = at_p + more * p[k], at_q + more * q[k]
     inside = at_p**2 + at_q**2 <= radius**2
-    return kept, _totals(p, q, u, par, kept)[2] if inside else -math.inf
+    return _totals(p, q, u, par, kept)[2] if inside else -math.inf
 
 
 @kernel(DATA, DATA, DATA, COUNTS, COUNTS, FLOAT, FLOAT, FLOAT)

@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drmlab.model import Floats, Ints
-from drmlab.solvers._search.jit import COUNTS, DATA, FLOAT, INT, INTS, ROWS, kernel, step
+from drmlab.solvers._search.jit import COUNTS, DATA, FLOAT, FLOATS, INT, INTS, ROWS, kernel, step
 
 Counts = NDArray[np.int32]
 
@@ -58,17 +58,19 @@ def _look_ahead(flips: Floats, price: float) -> None:
         flips[j + 1, RIGHTMOST] = flips[j, RIGHTMOST] + max(flips[j, ACROSS], 0.0)
 
 
-@kernel(DATA, DATA, DATA, COUNTS, COUNTS, COUNTS, INTS, FLOAT, FLOAT, FLOAT)
+@kernel(DATA, DATA, DATA, COUNTS, COUNTS, COUNTS, INTS, FLOAT, FLOAT, FLOAT, COUNTS, FLOATS, ROWS)
 def plan(
     p: Floats, q: Floats, u: Floats, par: Counts, lo: Counts, hi: Counts,
     order: Ints, phi: float, radius: float, bonus: float,
-) -> tuple[Counts, Floats, Floats, float]:  # fmt: skip
-    """The greedy set's counts and state, the flips (with one spare row), and the break rate.
+    base: Counts, state: Floats, flips: Floats,
+) -> tuple[int, float]:  # fmt: skip
+    """Raise `base`, a copy of lo, to the greedy set, and write its `state` and the `flips`, which
+    start at zero. Returns the number of flips and the break rate.
 
     Scores include `bonus`, which must be below the break rate, for each unit of weight left unused.
     """
     cos, sin = math.cos(phi), math.sin(phi)
-    base, room = lo.copy(), radius
+    room = radius
     for k in range(len(p)):
         room -= lo[k] * (p[k] * cos + q[k] * sin)
     price, split = 0.0, len(order)
@@ -80,7 +82,7 @@ def plan(
             break
         base[k] = hi[k]
         room -= w * (hi[k] - lo[k])
-    state, price = np.zeros(5), price - bonus
+    price -= bonus
     for k in range(len(p)):
         state[WEIGHT] += base[k] * (p[k] * cos + q[k] * sin)
         state[SCORE] += (base[k] - par[k]) * u[k]
@@ -89,10 +91,6 @@ def plan(
 
     # Work outward from the break, adding and removing by turns. A group flips in bundles of
     # 1, 2, 4, ... and a remainder, which can make up any count.
-    rows = 1
-    for k in order:
-        rows += math.frexp(float(hi[k] - base[k]))[1] + math.frexp(float(base[k] - lo[k]))[1]
-    flips = np.zeros((rows, 10))
     j = 0
     for turn in range(2 * len(order) + 2):
         sign = -1 if turn % 2 else 1
@@ -108,8 +106,8 @@ def plan(
             flips[j, ACROSS] = change * (q[k] * cos - p[k] * sin)
             flips[j, GROUP], flips[j, CHANGE] = k, change
             left, bundle, j = left - abs(change), 2 * bundle, j + 1
-    _look_ahead(flips, price)
-    return base, state, flips, price
+    _look_ahead(flips[: j + 1], price)  # one spare row stands for "no flips left"
+    return j, price
 
 
 @step

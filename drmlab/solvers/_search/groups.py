@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from drmlab.model import SLACK, Floats, Instance, Mask, limit
+from drmlab.model import SLACK, Floats, Instance, Ints, Mask, limit
 from drmlab.solvers._search import direction
 from drmlab.solvers._search.direction import Counts
 
@@ -54,8 +54,13 @@ class Groups:
 
     def fill(self, lo: Counts, hi: Counts, phi: float) -> tuple[Counts, float]:
         """A node's greedy set along phi, and its score (minus infinity if it misses the disc)."""
-        order = direction.by_rate(self.p, self.q, self.u, lo, hi, phi)
-        return direction.fill(self.p, self.q, self.u, self.par, lo, hi, order, self.inner)
+        order, kept = self.by_rate(lo, hi, phi), lo.copy()
+        score = direction.fill(self.p, self.q, self.u, self.par, lo, hi, order, self.inner, kept)
+        return kept, score
+
+    def by_rate(self, lo: Counts, hi: Counts, phi: float) -> Ints:
+        order = np.empty(len(lo), np.int64)
+        return order[: direction.by_rate(self.p, self.q, self.u, lo, hi, phi, order)]
 
     def tighten(
         self, lo: Counts, hi: Counts, phi: float, price: float, lead: float

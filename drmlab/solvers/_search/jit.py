@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import cache
 from typing import Any
 
 import numba
@@ -34,22 +34,14 @@ class _Announcer(event.Listener):
 
 
 def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Compile for these argument types now, so that no time limit ever pays for it."""
+    """Compile for these argument types now, so that no time limit ever pays for it.
+
+    A kernel returns only numbers, and writes arrays into its arguments. Returning an array runs
+    Python code inside Numba, where an interrupt can crash the process.
+    """
 
     def build(function: Callable[..., Any]) -> Any:
         with event.install_listener("numba:compile", _Announcer()):
-            native = numba.njit([arguments], cache=True, error_model="numpy", nogil=True)(function)
-
-        @wraps(function)
-        def call(*values: Any) -> Any:
-            try:
-                return native(*values)
-            except SystemError as error:  # how Numba reports an interrupt while returning an array
-                cause: BaseException | None = error
-                while isinstance(cause, SystemError):
-                    cause = cause.__cause__
-                raise cause or error from None
-
-        return call
+            return numba.njit([arguments], cache=True, error_model="numpy", nogil=True)(function)
 
     return build

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from drmlab.solvers._search import direction, frontier
+from drmlab.solvers._search import frontier
 from drmlab.solvers._search.direction import Counts
 from drmlab.solvers._search.groups import Groups
 
@@ -20,11 +20,13 @@ class Table:
         bonus: float = 0.0,
     ) -> None:  # fmt: skip
         g = self._groups = groups
-        order = direction.by_rate(g.p, g.q, g.u, lo, hi, phi)
-        self._base, state, self._flips, self._price = frontier.plan(
-            g.p, g.q, g.u, g.par, lo, hi, order, phi, g.outer, bonus
+        order = g.by_rate(lo, hi, phi)
+        most = int(np.frexp(hi[order] - lo[order])[1].sum()) + 32  # the break group flips both ways
+        self._base, state, flips = lo.copy(), np.zeros(5), np.zeros((most + 1, 10))
+        count, self._price = frontier.plan(
+            g.p, g.q, g.u, g.par, lo, hi, order, phi, g.outer, bonus, self._base, state, flips
         )
-        count = len(self._flips) - 1
+        self._flips = flips[: count + 1]
         self._states = np.empty((1 << 14, 5))
         self._states[0] = state
         self._starts = np.zeros(count + 2, np.int64)
