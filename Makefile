@@ -4,6 +4,9 @@ PORT ?= 8000
 # uv installs several times faster than pip. `make UV=` uses pip even where uv is there.
 UV ?= $(shell command -v uv)
 
+# Some containers set this, and then each process of a test run compiles the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 JS = tools/javascript
 RUN = $(VENV)/bin/python -m
 INSTALL = $(if $(UV),$(UV) pip install --compile-bytecode --python $(VENV)/bin/python,$(RUN) pip install)
@@ -22,10 +25,10 @@ lint: $(VENV)/.with-dev $(JS)/node_modules/.installed
 	$(NPM) run --silent check
 
 check: lint
-	$(RUN) pytest -n 2 --dist worksteal -q -m "not slow"
+	$(RUN) pytest -n 2 -q -m "not slow"
 
 test: lint
-	$(RUN) pytest -n 2 --dist worksteal --durations 10
+	$(RUN) pytest -n 2 --durations 10
 	$(MAKE) test-pandapower VENV=$(VENV)-pandapower
 
 # The same with every seed, and with each notebook run whole for the book.
@@ -48,7 +51,7 @@ test-lowest: $(JS)/node_modules/.installed
 	$(MAKE) $(VENV)/bin/pip VENV=$(VENV)
 	$(PYTHON) -m tools.lowest > $(VENV)/lowest.txt
 	$(INSTALL) --constraint $(VENV)/lowest.txt --editable '.[dev]'
-	$(RUN) pytest -n 2 --dist worksteal
+	$(RUN) pytest -n 2
 
 notebooks: $(VENV)/.with-dev
 	$(RUN) tools.notebooks

@@ -4,6 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 from hypothesis import HealthCheck, settings
+from thorough import THOROUGH
 
 # The tests keep every core busy, so more BLAS threads would only spin. Subprocesses inherit this.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -18,6 +19,14 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Send the tests that share a slow fixture to one worker, so that it is set up only once."""
+    for item in items:
+        for fixture in {"site", "lab", "kernel"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.xdist_group(fixture))
 
 
 @pytest.fixture(params=["cbcbox", "on PATH", "inside PuLP 3"])
@@ -86,6 +95,14 @@ def lab(browser):
 
     with jupyter_lab(browser) as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """The book, built."""
+    from tools.book.build import PROJECT, build
+
+    return build(PROJECT, tmp_path_factory.mktemp("book"), most_frames=4, is_draft=not THOROUGH)
 
 
 @pytest.fixture

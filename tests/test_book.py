@@ -1,9 +1,6 @@
 """The book: what fails its build, and the real one in a browser, opened from a folder."""
 
-import os
 import re
-import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import ipywidgets as w
@@ -11,12 +8,11 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 from playwright.sync_api import expect
-from thorough import THOROUGH
 
 import drmlab
 from drmlab.exercises import preamble
 from drmlab.widgets._panel import MIME as PANEL
-from tools.book import contents, docstrings, frames, links
+from tools.book import capture, contents, docstrings, links
 from tools.book.build import PROJECT, BookError, build
 from tools.browser import LAPTOP, PATIENCE_MS, PHONE, box
 from tools.notebooks import NOTEBOOKS
@@ -52,9 +48,9 @@ def test_the_contents_follow_the_names_and_leave_nothing_out(tmp_path):
 
 def test_thinning_keeps_every_menu_and_where_each_slider_starts():
     sliders = [w.IntSlider(37, 0, 99), w.FloatSlider(0.35, min=0, max=1, step=0.05)]
-    dials = [frames.dial_of(control) for control in [*sliders, w.Dropdown(options=list("abc"))]]
-    assert [len(dial.values) for dial in frames.thinned(dials, 10_000)] == [100, 21, 3]
-    few = frames.thinned(dials, 100)
+    dials = [capture.dial_of(control) for control in [*sliders, w.Dropdown(options=list("abc"))]]
+    assert [len(dial.values) for dial in capture.thinned(dials, 10_000)] == [100, 21, 3]
+    few = capture.thinned(dials, 100)
     assert [len(dial.values) for dial in few] == [5, 6, 3]
     assert [dial.values[dial.start] for dial in few] == [37, 0.35, "a"]
     assert all(dial.values == sorted(set(dial.values)) for dial in few)
@@ -131,48 +127,6 @@ def test_a_draft_runs_what_a_panel_needs_and_no_more():
     assert preamble.needed(cells, "panel(area, radii)") == needed
 
 
-def once(folder, make):
-    """The first caller makes what `folder` holds. The others, in any process, wait for it."""
-    outcome, deadline = folder / "outcome", time.monotonic() + 3600
-    try:
-        folder.mkdir()
-    except FileExistsError:
-        while not outcome.exists():
-            assert time.monotonic() < deadline, f"whoever began {folder} never finished"
-            time.sleep(0.1)
-        assert (outcome / "made").exists(), f"another worker failed to make {folder}"
-        return
-    (unfinished := folder / "unfinished").mkdir()
-    try:
-        make()
-        (unfinished / "made").touch()
-    finally:
-        unfinished.rename(outcome)
-
-
-def test_workers_share_one_build_and_its_failure(tmp_path):
-    builds = []
-
-    def built(_):
-        once(tmp_path / "book", lambda: (time.sleep(0.05), builds.append("built")))
-        return builds.copy()
-
-    with ThreadPoolExecutor(2) as workers:
-        assert list(workers.map(built, range(2))) == [["built"], ["built"]]
-    for error in ZeroDivisionError, AssertionError:
-        with pytest.raises(error):
-            once(tmp_path / "faulty", lambda: 1 / 0)
-
-
-@pytest.fixture(scope="session")
-def site(tmp_path_factory):
-    own = tmp_path_factory.getbasetemp()  # a worker's own folder lies within that of the run
-    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "book"
-    is_draft = not THOROUGH
-    once(folder, lambda: build(PROJECT, folder, most_frames=4, is_draft=is_draft))
-    return folder / "html"
-
-
 @pytest.fixture
 def page(browser, site):
     """A page that must raise no error, and may load only the book's own files."""
@@ -204,8 +158,43 @@ def visit(page, file):
     page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
 
 
+def pictures_of_each_panel(page, folder):
+    """Move every control, which must load another frame. Yields how many pictures were seen."""
+    for panel in page.locator(".drm-frames").all():
+        image, pictures = panel.locator("img"), set()
+        for control in panel.locator("[data-labels]").all():
+            before = image.get_attribute("src")
+            pictures.add((folder / before).read_bytes())
+            move(control)
+            expect(image).not_to_have_attribute("src", before)
+            page.wait_for_function("i => i.complete", arg=image.element_handle())
+            assert image.evaluate("image => image.naturalWidth") > 300
+        pictures.add((folder / image.get_attribute("src")).read_bytes())
+        yield len(pictures)
+
+
+def move(control):
+    """By keyboard, to one end, or to the other if it is there already."""
+    if control.get_attribute("type") == "checkbox":
+        control.press("Space")
+    else:
+        before = control.input_value()
+        control.press("End")
+        if control.input_value() == before:
+            control.press("Home")
+
+
+def descriptions_of_the_pictures(page):
+    """Each must be one of the page's captions."""
+    captions = page.locator(".drm-caption").all_text_contents()
+    texts = page.locator(".cell_output img").evaluate_all("all => all.map(one => one.alt)")
+    assert set(texts) <= set(captions), page.url
+    return texts
+
+
 @pytest.mark.slow
-def test_every_page_is_listed_is_typeset_and_fits_a_phone(page, site):
+def test_every_page_is_listed_is_typeset_fits_a_phone_and_has_working_pictures(page, site):
+    """Opening a page takes longer than any of these checks, so each is opened once."""
     visit(page, site / "index.html")
     entries = page.locator(".bd-docs-nav a.reference").all()
     listed = [entry.get_attribute("href") for entry in entries]
@@ -215,7 +204,7 @@ def test_every_page_is_listed_is_typeset_and_fits_a_phone(page, site):
     assert chapters == list(range(17))
 
     page.set_viewport_size(PHONE)
-    formulas = 0
+    formulas, described, panels = 0, [], []
     for name in ["index.html", *listed[1:]]:
         visit(page, site / name)
         assert page.locator(".math:not(:has(mjx-container))").count() == 0, name
@@ -223,7 +212,13 @@ def test_every_page_is_listed_is_typeset_and_fits_a_phone(page, site):
         assert page.locator(unknown_or_wrong).count() == 0, name
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], name
         formulas += page.locator("mjx-container").count()
+        if re.match(r"notebooks/\d", name):
+            described += descriptions_of_the_pictures(page)
+            panels += pictures_of_each_panel(page, site / "notebooks")
     assert formulas > 500
+    assert len(set(described)) == len(described) > 80
+    stored = sum(path.read_text(encoding="utf-8").count(PANEL) for path in NOTEBOOKS)
+    assert len(panels) == stored >= 12 and min(panels) > 1
 
 
 @pytest.mark.slow
@@ -281,56 +276,6 @@ def test_an_arrow_can_be_dragged_with_no_kernel(page, site, name):
     expect(shares).not_to_have_text(before)
     page.mouse.up()
     assert box(head)["x"] > start["x"] + 50
-
-
-def chapters(site):
-    return [site / "notebooks" / f"{path.stem}.html" for path in NOTEBOOKS]
-
-
-@pytest.mark.slow
-def test_every_control_of_every_panel_loads_another_frame(plain_page, site):
-    page = plain_page
-    stored = sum(path.read_text(encoding="utf-8").count(PANEL) for path in NOTEBOOKS)
-    panels = []
-    for chapter in chapters(site):
-        if "drm-frames" not in chapter.read_text(encoding="utf-8"):
-            continue
-        visit(page, chapter)
-        for panel in page.locator(".drm-frames").all():
-            image, pictures = panel.locator("img"), set()
-            for control in panel.locator("[data-labels]").all():
-                before = image.get_attribute("src")
-                pictures.add((chapter.parent / before).read_bytes())
-                move(control)
-                expect(image).not_to_have_attribute("src", before)
-                page.wait_for_function("i => i.complete", arg=image.element_handle())
-                assert image.evaluate("image => image.naturalWidth") > 300
-            pictures.add((chapter.parent / image.get_attribute("src")).read_bytes())
-            panels.append(len(pictures))
-    assert len(panels) == stored >= 12 and min(panels) > 1
-
-
-def move(control):
-    """By keyboard, to one end, or to the other if it is there already."""
-    if control.get_attribute("type") == "checkbox":
-        control.press("Space")
-    else:
-        before = control.input_value()
-        control.press("End")
-        if control.input_value() == before:
-            control.press("Home")
-
-
-@pytest.mark.slow
-def test_each_picture_is_described_by_its_caption(plain_page, site):
-    page, described = plain_page, []
-    for chapter in chapters(site):
-        visit(page, chapter)
-        captions = page.locator(".drm-caption").all_text_contents()
-        texts = page.locator(".cell_output img").evaluate_all("all => all.map(one => one.alt)")
-        assert set(texts) <= set(captions), chapter.name
-        described += texts
-    assert len(set(described)) == len(described) > 80
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ from html import unescape
 import nbformat
 import pytest
 from playwright.sync_api import expect
-from test_book import move, page, plain_page, site, visit  # noqa: F401 (fixtures)
+from test_book import move, page, plain_page, visit  # noqa: F401 (fixtures)
 
 from drmlab.exercises.solutions import SOLUTION
 from tools import claims

@@ -9,7 +9,6 @@ import sys
 import nbformat
 import pytest
 from playwright.sync_api import expect
-from test_book import site  # noqa: F401 (a fixture)
 from test_marking_course import answers_for
 
 from drmlab.cli import main
@@ -31,7 +30,7 @@ LONG = {"timeout": PATIENCE_MS}
 
 
 @pytest.fixture(scope="module")
-def address(site):  # noqa: F811
+def address(site):
     with served(site) as url:
         yield url
 
@@ -87,7 +86,7 @@ def test_each_solution_passes_and_a_wrong_answer_fails(page, notebook):
         expect(page.locator(f"#exercise-{tag}")).to_contain_text("needs a notebook")
 
 
-def test_python_loads_when_asked_and_shows_output_errors_and_counter_examples(page, site):  # noqa: F811
+def test_python_loads_when_asked_and_shows_output_errors_and_counter_examples(page, site):
     asked = []
     page.context.on("request", lambda request: asked.append(request.url))
     page.goto(GREEDY)
@@ -177,7 +176,7 @@ def test_answers_survive_a_reload_and_a_reset_and_can_be_marked(page, tmp_path):
     assert marks.read_text().splitlines()[1] == "ada,1,0,0,0,0,0,1,2"
 
 
-def test_from_a_folder_the_page_says_how_to_serve_it(browser, site):  # noqa: F811
+def test_from_a_folder_the_page_says_how_to_serve_it(browser, site):
     with browser.new_context() as context:
         (page := context.new_page()).goto((site / "notebooks" / "01_the_problem.html").as_uri())
         press(cell := page.locator("#exercise-demand"))

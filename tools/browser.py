@@ -46,8 +46,12 @@ _CLOSE_ALL = "() => [...jupyterapp.shell.widgets('main')].forEach((tab) => tab.d
 
 
 def chromium() -> str | None:
-    """The browser named by DRMLAB_BROWSER, else Chromium or Chrome from PATH."""
-    names = [os.environ.get("DRMLAB_BROWSER", ""), "chromium", "chromium-browser", "google-chrome"]
+    """The browser named by DRMLAB_BROWSER, else Chromium or Chrome from PATH.
+
+    Chromium's headless shell comes first, since it draws the same pages with less work.
+    """
+    names = [os.environ.get("DRMLAB_BROWSER", ""), "chromium-headless-shell", "chromium"]
+    names += ["chromium-browser", "google-chrome"]
     return next(filter(None, map(shutil.which, names)), None)
 
 

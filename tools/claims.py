@@ -66,10 +66,10 @@ def with_claims(book: Any, file: Path) -> list[Any]:
     def about(cell: Any, kind: str) -> list[Section]:
         return [s for s in found if s.kind == kind and s.subject in tags(cell)]
 
-    story, answers, unsolved = [], [], None
+    story, answers, unsolved = [_with_prose(book)], [], None
     for cell in book.cells:
         story.append(cell)
-        story += [_aside(s, s.code, book, file) for s in about(cell, "after")]
+        story += [_aside(s, s.code, file) for s in about(cell, "after")]
         if "exercise" in tags(cell):
             answers.append(probe("the unfilled exercise", _expect(cell, "blank")))
             if unsolved is not None:
@@ -80,9 +80,7 @@ def with_claims(book: Any, file: Path) -> list[Any]:
         if blocks and unsolved is not None:
             answers.append(probe("the solved exercise", _expect(unsolved, "right")))
             for wrong in about(unsolved, "wrong"):
-                answers.append(
-                    _aside(wrong, f"{wrong.code}\n{_expect(unsolved, 'wrong')}", book, file)
-                )
+                answers.append(_aside(wrong, f"{wrong.code}\n{_expect(unsolved, 'wrong')}", file))
             unsolved = None
     if unsolved is not None:
         raise ValueError(f"no solution with code follows this exercise:\n{unsolved.source}")
@@ -99,7 +97,8 @@ def with_changes(book: Any, file: Path) -> list[Any]:
             raise ValueError(f"{file.name}: in OLD -> NEW, {old!r} must occur once in the code")
         for cell in code:
             cell.source = cell.source.replace(old, new)
-    return book.cells + [_aside(change, change.code, book, file) for change in changes]
+    afterwards = [_aside(change, change.code, file) for change in changes]
+    return [*book.cells, _with_prose(book), *afterwards]
 
 
 def _expect(exercise: Any, status: str) -> str:
@@ -108,10 +107,15 @@ def _expect(exercise: Any, status: str) -> str:
     return f"assert (verdict := {call}).status == {status!r}, ({call!r}, verdict)"
 
 
-def _aside(section: Section, code: str, book: Any, file: Path) -> Any:
+def _with_prose(book: Any) -> Any:
+    """A cell that hands the notebook's Markdown to the kernel, for the sections that follow."""
+    return probe("the prose", f"__prose__ = {' '.join(prose(book).split())!r}")
+
+
+def _aside(section: Section, code: str, file: Path) -> Any:
     """A cell that runs code on a copy of the notebook's names, so that it rebinds none of them."""
-    text = " ".join(prose(book).split())
-    source = f"exec(compile({code!r}, {str(file)!r}, 'exec'), globals() | {{'prose': {text!r}}})"
+    names = "globals() | {'prose': __prose__}"
+    source = f"exec(compile({code!r}, {str(file)!r}, 'exec'), {names})"
     return probe(f"{section.kind} {section.subject}", source)
 
 

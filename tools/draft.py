@@ -23,6 +23,7 @@ def prepare(shell: Any, keep_package: bool) -> None:
         for name in [name for name in sys.modules if name.partition(".")[0] == "drmlab"]:
             del sys.modules[name]
     shell.reset(new_session=False)
+    import_module("drmlab.solvers.exact").use_compiled()  # which each run would otherwise wait for
 
 
 @cache
@@ -35,6 +36,6 @@ def _save_work(shell: Any) -> None:
 
     # Collect garbage seldom, and never look for it among the libraries.
     gc.set_threshold(100_000)
-    for library in "numba", "seaborn":
+    for library in "numba", "seaborn", "pulp", "anywidget", "scipy.optimize":
         import_module(library)
     gc.freeze()

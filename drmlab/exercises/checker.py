@@ -164,14 +164,17 @@ class _LastCall(Spy):
 
     inputs: tuple[Any, ...] = ()
     answer: Any = None
-    report = ""
+    returned: str | None = None  # the answer in words; None until there has been a call
+
+    def report(self) -> str:
+        return "" if self.returned is None else f"\n{_to_paste(self.inputs)}{self.returned}"
 
     def watch(self, function: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(function)
         def watched(*inputs: Any, **options: Any) -> Any:
-            self.inputs, self.answer, self.report = inputs, None, f"\n{_to_paste(inputs)}"
+            self.inputs, self.answer, self.returned = inputs, None, ""
             self.answer = self.call(function, *map(_own_copy, inputs), **options)
-            self.report += f"\nYour answer: {textwrap.shorten(as_code(self.answer), 600)}"
+            self.returned = f"\nYour answer: {textwrap.shorten(as_code(self.answer), 600)}"
             require(not _is_blank(self.answer), _BLANK)
             return self.answer
 
@@ -179,8 +182,9 @@ class _LastCall(Spy):
 
 
 def _own_copy(thing: Any) -> Any:
-    """A list or array that the reader's function may change without misleading the check."""
-    return copy.deepcopy(thing) if isinstance(thing, list | dict | np.ndarray) else thing
+    """A copy that the reader's function may change without misleading the check or its report."""
+    can_change = isinstance(thing, list | dict | set | np.ndarray) or labels_of(thing) is not None
+    return copy.deepcopy(thing) if can_change else thing
 
 
 def exercise(hunt: Callable[..., str | None]) -> Callable[..., Verdict]:
@@ -211,7 +215,8 @@ def exercise(hunt: Callable[..., str | None]) -> Callable[..., Verdict]:
         if _BLANK in complaint or any(map(_has_gap, answers)) or "'ellipsis'" in complaint:
             return Verdict("blank", _BLANK)
         instances = (x for x in (*last.inputs, last.answer, *answers) if isinstance(x, Instance))
-        return Verdict("wrong", complaint + last.report, last.inputs, next(instances, None), raised)
+        message = complaint + last.report()
+        return Verdict("wrong", message, last.inputs, next(instances, None), raised)
 
     return check
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
@@ -100,6 +99,8 @@ def _chosen(column: pd.Series, wanted: Any, objective: str) -> list[str]:
 
 def _curve(ax: Axes, rows: pd.DataFrame, method: str, x: str, resamples: int) -> Line2D:
     """Draw one method, and return its key. Open markers let curves that coincide all show."""
+    import seaborn as sns  # which takes over a second
+
     hue = colour(method)
     look: dict[str, Any] = {
         "color": hue,

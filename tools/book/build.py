@@ -45,7 +45,7 @@ def build(
 
     say("2 of 4: the pages.")
     pages = sources.write(reference.write(project, source), drawn)
-    _run_sphinx(source, html)
+    _run_sphinx(source, html, jobs="1" if is_draft else "auto")
     _mend_pages(html)
 
     say("3 of 4: Python for the exercises, the downloads and the slides.")
@@ -64,10 +64,11 @@ def build(
     return html
 
 
-def _run_sphinx(source: Path, html: Path) -> None:
+def _run_sphinx(source: Path, html: Path, jobs: str) -> None:
+    """Several `jobs` finish sooner on idle cores, but each imports the package again."""
     command = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", "--keep-going"]
     command += ["--conf-dir", str(Path(__file__).parent), "--doctree-dir", str(source / "_trees")]
-    command += ["--jobs", "auto", str(source), str(html)]
+    command += ["--jobs", jobs, str(source), str(html)]
     sphinx = subprocess.run(command, cwd=PROJECT, capture_output=True, text=True)
     if sphinx.returncode:
         raise BookError(sphinx.stderr.replace(str(source), ".").strip())

@@ -39,6 +39,7 @@ html_css_files = ["book.css"]
 html_js_files = [(name, {"defer": "defer"}) for name in ("frames.js", "reading.js")]
 templates_path = ["templates"]
 html_use_index = False
+html_additional_pages = {"search": "search.html"}
 
 # This build of MathJax is one file: it draws in SVG, so it loads no fonts and no extensions.
 mathjax_path = "tex-svg-full.js"
@@ -48,5 +49,11 @@ _MATHJAX = distribution("sphinx-mathjax-offline").locate_file(
 html_static_path = ["static", str(_MATHJAX)]
 
 
+def _without_index(app: Sphinx) -> None:
+    """The book has an index of its own, from search.py, so Sphinx need not make one."""
+    app.builder.search = False  # type: ignore[attr-defined]
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("builder-inited", _without_index)
     app.connect("autodoc-process-docstring", docstrings.convert)

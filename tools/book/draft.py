@@ -11,10 +11,13 @@ import nbformat
 from drmlab.exercises.preamble import needed
 from tools.book import frames
 
+# Each %reset collects the garbage, which is quick if it need not look among the libraries.
+_START = "import gc, matplotlib.pyplot, pandas; gc.freeze(); gc.set_threshold(100_000)"
+
 
 def draw_all(project: Path, notebooks: list[Path], cache: Path, most: int) -> dict[Path, Path]:
     """As `frames.draw_all`, into an empty `cache`."""
-    folders, sources = {}, []
+    folders, sources = {}, [_START]
     for path in notebooks:
         earlier: list[str] = []
         for number, cell in enumerate(nbformat.read(project / path, as_version=4).cells):

@@ -1,103 +1,32 @@
 """Make every panel work with no kernel, by drawing a frame for each position of its controls.
 
 A panel may draw with functions that only its notebook defines, so the notebook runs as far as its
-last panel. frames.js then shows the frame that the controls name.
+last panel, and `capture` draws there. frames.js then shows the frame that the controls name.
 """
 
 import asyncio
 import hashlib
-import io
 import json
-import math
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from html import escape
-from itertools import product
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import ipywidgets as w
 import nbformat
 import numpy as np
 from nbclient import NotebookClient
-from PIL import Image
 from tqdm import tqdm
 from traitlets.config import Config
 
-from drmlab.widgets._panel import MIME, Panel
+from drmlab.widgets._panel import MIME
+from tools.book.capture import Dial
 
 MOST = 700  # frames for one panel
 _TOOLS = Path(__file__).parents[1]
-
-
-class Dial(NamedTuple):
-    """A control as the book offers it."""
-
-    kind: str
-    description: str
-    labels: list[str]
-    values: list[Any]
-    start: int
-
-
-def dial_of(control: Any) -> Dial:
-    if isinstance(control, w.Checkbox):
-        return Dial("checkbox", control.description, ["", ""], [False, True], int(control.value))
-    if control.has_trait("options"):
-        kind = "range" if isinstance(control, w.SelectionSlider) else "select"
-        labels, values = list(control._options_labels), list(control._options_values)
-        return Dial(kind, control.description, labels, values, control.index)
-    steps = int((control.max - control.min) / control.step + 1e-9)
-    values = [control.min + i * control.step for i in range(steps + 1)]
-    start = int(np.argmin(abs(np.array(values) - control.value)))
-    values[start] = control.value
-    labels = [format(value, control.readout_format) for value in values]
-    return Dial("range", control.description, labels, values, start)
-
-
-def thinned(dials: list[Dial], most: int) -> list[Dial]:
-    """Take positions from the longest slider until the frames are few enough, or all have two."""
-    counts = [len(dial.values) for dial in dials]
-    while math.prod(counts) > most:
-        sliders = [i for i, dial in enumerate(dials) if dial.kind == "range" and counts[i] > 2]
-        if not sliders:
-            break
-        counts[max(sliders, key=counts.__getitem__)] -= 1
-
-    def spread(dial: Dial, count: int) -> Dial:
-        kept = np.linspace(0, len(dial.values) - 1, count).round().astype(int)
-        start = int(np.argmin(abs(kept - dial.start)))
-        kept[start] = dial.start
-        labels, values = [dial.labels[i] for i in kept], [dial.values[i] for i in kept]
-        return dial._replace(labels=labels, values=values, start=start)
-
-    return list(map(spread, dials, counts))
-
-
-def draw(panel: Panel, folder: Path, most: int) -> None:
-    """Write the frames as 0.webp, 1.webp, ..., with the last control changing fastest."""
-    folder.mkdir(parents=True)
-    dials, errors = thinned([dial_of(control) for control in panel.controls.values()], most), {}
-    named = zip(dials, panel.controls, strict=True)
-    dials = [dial._replace(description=dial.description or name) for dial, name in named]
-    for number, values in enumerate(product(*(dial.values for dial in dials))):
-        try:
-            png = panel._frames.png(panel._draw(**dict(zip(panel.controls, values, strict=True))))
-        except ValueError as error:  # such as a capacity below the must-run loads
-            errors[number] = str(error)
-            continue
-        picture = Image.open(io.BytesIO(png)).quantize(255, Image.Quantize.FASTOCTREE)
-        picture.save(folder / f"{number}.webp", lossless=True, quality=25, method=2)
-    described = {"dials": [dial._replace(values=[]) for dial in dials], "errors": errors}
-    (folder / "panel.json").write_text(json.dumps(described), encoding="utf-8")
-
-
-def capture(folder: str, most: int) -> None:
-    """In a notebook's kernel: from now on, to display a panel is to draw its frames."""
-    Panel._ipython_display_ = lambda self: draw(self, Path(folder), most)  # type: ignore[method-assign]
 
 
 def is_panel(output: Any) -> bool:
@@ -110,7 +39,8 @@ def has_panel(cell: Any) -> bool:
 
 def draw_all(project: Path, notebooks: list[Path], cache: Path, most: int) -> dict[Path, Path]:
     """For each notebook with a panel, a folder that has one of frames for each such cell."""
-    inputs = [Path(__file__), *_TOOLS.parent.glob("drmlab/**/*.py"), *project.glob("data/**/*.*")]
+    inputs = [Path(__file__), Path(__file__).with_name("capture.py")]
+    inputs += [*_TOOLS.parent.glob("drmlab/**/*.py"), *project.glob("data/**/*.*")]
     shared = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(inputs))).hexdigest()
 
     def draw_notebook(path: Path) -> Path | None:
@@ -137,8 +67,8 @@ def draw_all(project: Path, notebooks: list[Path], cache: Path, most: int) -> di
 
 def capturing(folder: Path, most: int) -> str:
     """The cell that makes the next panel draw its frames into `folder`."""
-    setup = f"import sys; sys.path.append({str(_TOOLS.parent)!r}); import tools.book.frames"
-    return f"{setup}; tools.book.frames.capture({str(folder)!r}, {most})"
+    setup = f"import sys; sys.path.append({str(_TOOLS.parent)!r}); import tools.book.capture"
+    return f"{setup}; tools.book.capture.capture({str(folder)!r}, {most})"
 
 
 def run(sources: list[str], where: Path) -> None:

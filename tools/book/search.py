@@ -18,7 +18,6 @@ def write_index(html: Path, pages: list[Path]) -> None:
     found = [one for page in pages for one in _sections(html, page.with_suffix(".html"))]
     script = f"window.drmSections = {json.dumps(found, ensure_ascii=False)};"
     (html / "_static" / "sections.js").write_text(script, encoding="utf-8")
-    (html / "searchindex.js").unlink()
 
 
 def _sections(html: Path, page: Path) -> Iterator[dict[str, object]]:
