@@ -20,12 +20,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+SLOW_FIXTURES = {"site", "lab", "kernel", "town_runs"}
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Send the tests that share a slow fixture to one worker, so that it is set up only once."""
     for item in items:
-        for fixture in {"site", "lab", "kernel"} & set(getattr(item, "fixturenames", ())):
+        for fixture in SLOW_FIXTURES.intersection(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.xdist_group(fixture))
 
 

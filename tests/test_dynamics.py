@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from thorough import count
+from thorough import count, seeds
 
 import drmlab
 from drmlab import Instance, failure_trace, scenario, schedule, simulate, solve
@@ -220,7 +220,7 @@ def test_a_wrong_second_stage_is_rejected_before_its_turn():
         simulate([PAIR], "2sa", delay=-1)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(12, 30))
 def test_schedule_matches_brute_force(seed):
     instances, min_off = random_timeline(seed)
     value, cost = brute_force(instances, min_off)

@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from thorough import count
 
 import drmlab
 from tools.reproduce import dynamics as reproduce
@@ -75,10 +76,11 @@ def test_the_table_of_single_failures_is_part_of_the_larger_one():
 
 
 @pytest.mark.slow
-def test_a_run_against_hindsight_recomputes():
+@pytest.mark.parametrize("case", ["equal off-times", "compounding"][: count(1, 2)])
+def test_a_run_against_hindsight_recomputes(case):
     """The prices' path may differ between processors, so the two brackets need only overlap."""
     saved = pd.read_csv(drmlab.data_path("results/planning.csv")).set_index(["case", "seed"])
-    saved, fresh = saved.loc["compounding", 10], planning.row("compounding", 10, 1000, 10_000)
+    saved, fresh = saved.loc[case, 10], planning.row(case, 10, 1000, 10_000)
     for method in planning.METHODS:
         assert fresh[method] == pytest.approx(saved[method], rel=1e-5)
     assert fresh["hindsight"] <= saved.bound and saved.hindsight <= fresh["bound"]

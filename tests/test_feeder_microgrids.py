@@ -33,7 +33,7 @@ def test_no_bound_and_no_proof_is_false_and_most_cases_are_proven():
             continue
         best = (sets @ feeder.instance.value).max()
         # Two of these cases must rule out their sets one at a time, which takes most of a minute.
-        how = {"objective": ["max", "min"][seed // 2 % 2], "time_limit": count(4, 60)}
+        how = {"objective": ["max", "min"][seed // 2 % 2], "time_limit": count(2, 60)}
         greedy, milp = (feeder.solve(method, **how) for method in ("greedy", "milp"))
         for solution in greedy, milp:
             assert (sets == solution.retained).all(axis=1).any(), seed

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from feeders import KV, all_sets, feasible, flows, random_tables
+from thorough import seeds
 
 from benchmarks.feeders import LIMITS, limited, revalued, street, street_bound, town
 from drmlab import Feeder, solve
@@ -143,7 +144,7 @@ def test_the_optimum_of_the_disc_breaks_the_limits_of_the_town():
 
 @pytest.mark.slow
 def test_the_greedy_averages_99_percent():
-    feeders = [limited(revalued(town(), seed), *both) for seed in range(8) for both in LIMITS]
+    feeders = [limited(revalued(town(), seed), *both) for seed in seeds(4, 8) for both in LIMITS]
     assert np.mean([f.solve("greedy").value / f.solve().bound for f in feeders]) >= 0.99
 
 

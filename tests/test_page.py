@@ -5,11 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 from test_marking_course import answers_for
+from thorough import THOROUGH
 
 from drmlab.cli import main
 from drmlab.exercises.preamble import needed
@@ -35,8 +37,8 @@ def address(site):
         yield url
 
 
-@pytest.fixture
-def page(browser, address):
+@contextmanager
+def watched_page(browser, address):
     """A page that must raise no error, and may load only the book's own files."""
     faults = []
 
@@ -51,6 +53,31 @@ def page(browser, address):
         context.route("**/tex-svg-full.js*", lambda route: route.fulfill(body=""))  # it is slow
         yield context.new_page()
     assert faults == []
+
+
+@pytest.fixture
+def page(browser, address):
+    with watched_page(browser, address) as page:
+        yield page
+
+
+# Python takes seconds to start. So the chapters open in a frame, whose parent keeps the worker.
+ONE_WORKER = """if (window !== top) {
+    window.Worker = function (...given) { return (top.worker ??= new top.Worker(...given)); };
+}"""
+FRAME = '<iframe name="chapter" style="width: 98vw; height: 95vh"></iframe>'
+
+
+@pytest.fixture(scope="module")
+def frame(browser, address):
+    with watched_page(browser, address) as page:
+        if not THOROUGH:
+            page.add_init_script(ONE_WORKER)
+        page.route(
+            "**/frame.html", lambda route: route.fulfill(content_type="text/html", body=FRAME)
+        )
+        page.goto("frame.html")
+        yield page.frame("chapter")
 
 
 def verdict(cell):
@@ -71,10 +98,10 @@ def test_every_exercise_of_the_course_on_algorithms_runs_in_the_page():
 
 
 @pytest.mark.parametrize("notebook", SOLVED, ids=lambda path: path.stem)
-def test_each_solution_passes_and_a_wrong_answer_fails(page, notebook):
-    page.goto(f"notebooks/{notebook.stem}.html")
+def test_each_solution_passes_and_a_wrong_answer_fails(frame, address, notebook):
+    frame.goto(f"{address}notebooks/{notebook.stem}.html")
     for tag, solution in SOLVED[notebook].items():
-        cell = page.locator(f"#exercise-{tag}")
+        cell = frame.locator(f"#exercise-{tag}")
         press(cell)
         assert verdict(cell).startswith("Your turn."), (tag, cell.inner_text())
         press(cell, code=wrong_answer(notebook, tag))
@@ -83,7 +110,7 @@ def test_each_solution_passes_and_a_wrong_answer_fails(page, notebook):
         press(cell, code=solution)
         assert verdict(cell).startswith("Passed."), (tag, cell.inner_text())
     for tag in (tag for stem, tag in NEED_A_NOTEBOOK if stem == notebook.stem):
-        expect(page.locator(f"#exercise-{tag}")).to_contain_text("needs a notebook")
+        expect(frame.locator(f"#exercise-{tag}")).to_contain_text("needs a notebook")
 
 
 def test_python_loads_when_asked_and_shows_output_errors_and_counter_examples(page, site):

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from thorough import seeds
 
 import drmlab
 from drmlab import Instance, MethodError, Profiles, failure_trace, scenario, schedule, simulate
@@ -80,7 +81,7 @@ def test_the_plan_from_prices_obeys_the_locks_and_the_capacity(seed):
 
 @pytest.mark.parametrize("objective", ["max", "min"])
 @pytest.mark.parametrize("most_terms", [0, math.inf], ids=["prices alone", "with CBC"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6, 12))
 @pytest.mark.slow
 def test_schedule_brackets_the_optimum(monkeypatch, seed, most_terms, objective):
     monkeypatch.setattr(_stages, "_MOST_TERMS", most_terms)

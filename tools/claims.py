@@ -11,11 +11,12 @@ from typing import Any
 
 from nbformat.v4 import new_code_cell
 
+from drmlab.exercises.preamble import needed, statements
 from drmlab.exercises.solutions import SOLUTION
 
 FOLDER = Path(__file__).parent.parent / "tests" / "claims"
 PROBE = "probe"  # the metadata key that marks, and describes, a cell that is not the notebook's own
-_HEADING = re.compile(r"# %% (after|wrong|change) (.+)")
+_HEADING = re.compile(r"# %% (after|wrong|change|quick) (.+)")
 
 
 @dataclass
@@ -33,7 +34,7 @@ def sections(file: Path) -> list[Section]:
     for start, end in zip(starts, [*starts[1:], len(lines)], strict=False):
         heading = _HEADING.fullmatch(lines[start])
         if not heading:
-            raise ValueError(f"{file.name}:{start + 1} must say after, wrong or change")
+            raise ValueError(f"{file.name}:{start + 1} must say after, wrong, change or quick")
         code = lines[: starts[0]] + [""] * (start - starts[0]) + lines[start:end]
         found.append(Section(heading[1], heading[2], "\n".join(code)))
     return found
@@ -55,7 +56,7 @@ def solutions(text: str) -> list[str]:
 
 def with_claims(book: Any, file: Path) -> list[Any]:
     """The notebook's cells with the claims among them, and then its solutions and wrong answers."""
-    found = [section for section in sections(file) if section.kind != "change"]
+    found = [section for section in sections(file) if section.kind in ("after", "wrong")]
     for section in found:
         named = [cell for cell in book.cells if section.subject in tags(cell)]
         if len(named) != 1:
@@ -87,18 +88,48 @@ def with_claims(book: Any, file: Path) -> list[Any]:
     return story + answers
 
 
-def with_changes(book: Any, file: Path) -> list[Any]:
-    """The notebook's cells as a reader has changed them, and then what must hold afterwards."""
-    changes = [section for section in sections(file) if section.kind == "change"]
-    for change in changes:
-        old, _, new = change.subject.partition(" -> ")
-        code = [cell for cell in book.cells if cell.cell_type == "code"]
+def with_changes(book: Any, file: Path, is_draft: bool = False) -> list[Any]:
+    """The notebook's cells as a reader has changed them, and then what must hold afterwards.
+
+    A draft leaves out the cells that would only repeat the first run.
+    """
+    code = [cell for cell in book.cells if cell.cell_type == "code"]
+    before = [cell.source for cell in code]
+    changes = replace(book, file, "change")
+    if is_draft:
+        after, checks = [cell.source for cell in code], [change.code for change in changes]
+        code = [code[number] for number in worth_running(before, after, checks)]
+    afterwards = [_aside(change, change.code, file) for change in changes]
+    return [*code, _with_prose(book), *afterwards]
+
+
+def replace(book: Any, file: Path, kind: str) -> list[Section]:
+    """Edit the notebook's code as each OLD -> NEW of this kind says. Returns those sections."""
+    edits = [section for section in sections(file) if section.kind == kind]
+    code = [cell for cell in book.cells if cell.cell_type == "code"]
+    for edit in edits:
+        old, _, new = edit.subject.partition(" -> ")
         if not new or sum(cell.source.count(old) for cell in code) != 1:
             raise ValueError(f"{file.name}: in OLD -> NEW, {old!r} must occur once in the code")
         for cell in code:
             cell.source = cell.source.replace(old, new)
-    afterwards = [_aside(change, change.code, file) for change in changes]
-    return [*book.cells, _with_prose(book), *afterwards]
+    return edits
+
+
+def worth_running(before: list[str], after: list[str], checks: list[str]) -> list[int]:
+    """The numbers of the cells that an edit reaches, and of those that they or the `checks` need.
+
+    An edit reaches its own cell, and any that comes to use a name which an edited statement sets.
+    """
+    wanted = {statement for check in checks for statement in needed(after, check)}
+    numbers = []
+    for number, cell in reversed(list(enumerate(after))):
+        preamble = needed(after[:number], cell)
+        is_reached = cell != before[number] or preamble != needed(before[:number], cell)
+        if is_reached or wanted.intersection(map(ast.unparse, statements(cell))):
+            wanted.update(preamble)
+            numbers.append(number)
+    return numbers[::-1]
 
 
 def _expect(exercise: Any, status: str) -> str:

@@ -11,6 +11,8 @@ from typing import Any
 
 import ipywidgets
 import matplotlib as mpl
+import numpy as np
+from matplotlib import image
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 
 
@@ -28,11 +30,14 @@ def prepare(shell: Any, keep_package: bool) -> None:
 
 @cache
 def _save_work(shell: Any) -> None:
-    # No test looks at a figure. So draw it once, and lay out its text without painting the letters.
-    saving = {"bbox_inches": None, "pil_kwargs": {"compress_level": 1}}
+    # No test looks at a figure. So draw it once, lay out its text without painting the letters,
+    # and encode only one of its pixels.
+    saving = {"bbox_inches": None}
     shell.run_line_magic("config", f"InlineBackend.print_figure_kwargs = {saving}")
     for drawer, method in (FigureCanvasAgg, "draw_idle"), (RendererAgg, "draw_text"):
         setattr(drawer, method, lambda *_, **__: None)
+    whole = image.imsave
+    image.imsave = lambda file, pixels, **how: whole(file, np.asarray(pixels)[:1, :1], **how)
 
     # Collect garbage seldom, and never look for it among the libraries.
     gc.set_threshold(100_000)

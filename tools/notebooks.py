@@ -48,14 +48,19 @@ def execute(
 ) -> tuple[Any, list[str]]:
     """Run a notebook with its claims and solutions, or else as a reader has `changed` it.
 
-    It gets a new kernel, unless it is given a `draft_kernel`.
+    It gets a new kernel, unless it is given a `draft_kernel`, which also asks for a draft.
 
     Returns the notebook, ready to save, and the claims that failed. An error in one of its own
     cells, a warning or a broken widget raises.
     """
     book = nbformat.read(path, as_version=4)
-    weave = claims.with_changes if changed else claims.with_claims
-    book.cells = weave(book, claims.FOLDER / f"{path.stem}.py")
+    file = claims.FOLDER / f"{path.stem}.py"
+    if changed:
+        book.cells = claims.with_changes(book, file, is_draft=bool(kernel))
+    else:
+        if kernel:
+            claims.replace(book, file, "quick")
+        book.cells = claims.with_claims(book, file)
     if kernel:
         code = _PREPARE.format(project=str(_PROJECT), changed=changed)
         book.cells.insert(0, claims.probe("preparing the kernel", code))

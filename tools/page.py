@@ -57,6 +57,8 @@ def press(cell: Locator, button: str = "Check", code: str | None = None) -> floa
     start = time.perf_counter()
     pressed.click()
     stop = cell.get_by_role("button", name="Stop").element_handle()
-    cell.page.wait_for_function("stop => stop.disabled", arg=stop, polling=20, timeout=PATIENCE_MS)
+    frame = stop.owner_frame()
+    assert frame
+    frame.wait_for_function("stop => stop.disabled", arg=stop, polling=20, timeout=PATIENCE_MS)
     expect(cell.locator("progress")).to_have_count(0)
     return time.perf_counter() - start

@@ -218,6 +218,9 @@ def fixed_unit(inst, K):  # uses the whole disc
     return optimum(inst.with_values(inst.value // K))
 
 
+# %% quick for seed in range(40) -> for seed in range(15)
+# %% quick tries=40 -> tries=20
+
 # %% change [22, 8, 6, 5, 4, 17], capacity=10 -> [3, 8, 6, 9, 4, 1], capacity=14
 # %% change for seed in range(40) -> for seed in range(4)
 # %% change range(60) -> range(2)

@@ -39,9 +39,12 @@ def dial_of(control: Any) -> Dial:
     return Dial("range", control.description, labels, values, start)
 
 
-def thinned(dials: list[Dial], most: int) -> list[Dial]:
-    """Take positions from the longest slider until the frames are few enough, or all have two."""
-    counts = [len(dial.values) for dial in dials]
+def thinned(dials: list[Dial], most: int, is_draft: bool = False) -> list[Dial]:
+    """Take positions from the longest slider until the frames are few enough, or all have two.
+
+    A draft also keeps only two entries of each menu.
+    """
+    counts = [2 if is_draft and dial.kind == "select" else len(dial.values) for dial in dials]
     while math.prod(counts) > most:
         sliders = [i for i, dial in enumerate(dials) if dial.kind == "range" and counts[i] > 2]
         if not sliders:
@@ -58,10 +61,10 @@ def thinned(dials: list[Dial], most: int) -> list[Dial]:
     return list(map(spread, dials, counts))
 
 
-def draw(panel: Panel, folder: Path, most: int) -> None:
+def draw(panel: Panel, folder: Path, most: int, is_draft: bool) -> None:
     """Write the frames as 0.webp, 1.webp, ..., with the last control changing fastest."""
     folder.mkdir(parents=True)
-    dials, errors = thinned([dial_of(control) for control in panel.controls.values()], most), {}
+    dials, errors = thinned(list(map(dial_of, panel.controls.values())), most, is_draft), {}
     named = zip(dials, panel.controls, strict=True)
     dials = [dial._replace(description=dial.description or name) for dial, name in named]
     for number, values in enumerate(product(*(dial.values for dial in dials))):
@@ -76,6 +79,6 @@ def draw(panel: Panel, folder: Path, most: int) -> None:
     (folder / "panel.json").write_text(json.dumps(described), encoding="utf-8")
 
 
-def capture(folder: str, most: int) -> None:
+def capture(folder: str, most: int, is_draft: bool) -> None:
     """In a notebook's kernel: from now on, to display a panel is to draw its frames."""
-    Panel._ipython_display_ = lambda self: draw(self, Path(folder), most)  # type: ignore[method-assign]
+    Panel._ipython_display_ = lambda self: draw(self, Path(folder), most, is_draft)  # type: ignore[method-assign]

@@ -24,7 +24,8 @@ def draw_all(project: Path, notebooks: list[Path], cache: Path, most: int) -> di
             if frames.has_panel(cell):
                 folders[path] = cache.resolve() / path.stem
                 sources += ["%reset -f", *needed(earlier, cell.source)]
-                sources += [frames.capturing(folders[path] / str(number), most), cell.source]
+                sources += [frames.capturing(folders[path] / str(number), most, is_draft=True)]
+                sources += [cell.source]
             if cell.cell_type == "code":
                 earlier.append(cell.source)
     with ThreadPoolExecutor(1) as thread:  # this one may already run a browser's event loop

@@ -65,10 +65,10 @@ def draw_all(project: Path, notebooks: list[Path], cache: Path, most: int) -> di
         return {jobs[job]: folder for job in done if (folder := job.result())}
 
 
-def capturing(folder: Path, most: int) -> str:
+def capturing(folder: Path, most: int, is_draft: bool = False) -> str:
     """The cell that makes the next panel draw its frames into `folder`."""
     setup = f"import sys; sys.path.append({str(_TOOLS.parent)!r}); import tools.book.capture"
-    return f"{setup}; tools.book.capture.capture({str(folder)!r}, {most})"
+    return f"{setup}; tools.book.capture.capture({str(folder)!r}, {most}, {is_draft})"
 
 
 def run(sources: list[str], where: Path) -> None:
