@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 from contextlib import ExitStack
 
 import pytest
@@ -10,6 +11,8 @@ from thorough import THOROUGH
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 # By default, Python looks for cyclic garbage after every 700 new objects.
 gc.set_threshold(100_000)
+# jsonschema would take a second to import this grammar of web addresses, which we never use.
+sys.modules.setdefault("rfc3987_syntax", None)
 
 settings.register_profile(
     "seeded",

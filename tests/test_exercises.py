@@ -375,3 +375,15 @@ def test_a_student_gets_every_cell_to_fill_in_and_no_solution(tmp_path, capsys):
     assert "may hold solutions" not in capsys.readouterr().out
     main(["notebooks", str(tmp_path), "--student"])
     assert "may hold solutions" in capsys.readouterr().out
+
+
+def test_a_counter_example_is_the_input_as_it_was_before_the_answer_changed_it():
+    @exercise
+    def check(answer):
+        require(answer(pd.Series([1, 2], ["a", "b"]), {5}) == 3, "No.")
+
+    def spoiling(series, members):
+        series["a"] = 99
+        members.clear()
+
+    assert "pd.Series([1, 2]," in check(spoiling).message and "{5}" in check(spoiling).message

@@ -107,6 +107,24 @@ def test_a_shared_kernel_forgets_each_run_draws_its_figures_and_outlives_an_erro
         assert execute(write([code(UNTOUCHED)]), kernel=kernel)[1] == []
 
 
+def test_a_draft_repeats_only_the_cells_that_a_change_reaches_and_what_they_need():
+    before = ["import math", "r = 1", "def area(): return math.pi * r**2", "slow = 5", "area()"]
+    before += ["kept = 2", "r = 7", "print(r, slow)"]
+    after = [cell.replace("r = 1", "r = 3") for cell in before]
+    assert claims.worth_running(before, after, []) == [0, 1, 2, 4]
+    assert claims.worth_running(before, after, ["assert kept"]) == [0, 1, 2, 4, 5]
+
+
+@pytest.mark.slow
+def test_only_a_draft_takes_fewer_seeds_and_it_checks_the_same_claims(write):
+    claimed = "# %% after seeds\nassert len(seeds) == 30\n# %% quick range(30) -> range(3)"
+    path = write([code("seeds = range(30)", "seeds")], claimed)
+    book, failures = execute(path)
+    assert not failures and book.cells[0].source == "seeds = range(30)"
+    with draft_kernel() as kernel:
+        assert "after seeds" in execute(path, kernel=kernel)[1][0]
+
+
 @pytest.mark.parametrize(
     "cell, claimed, complaint",
     [

@@ -12,8 +12,10 @@ from typing import Any
 import ipywidgets
 import matplotlib as mpl
 import numpy as np
+import seaborn
 from matplotlib import image
 from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.layout_engine import TightLayoutEngine
 
 
 def prepare(shell: Any, keep_package: bool) -> None:
@@ -36,11 +38,14 @@ def _save_work(shell: Any) -> None:
     shell.run_line_magic("config", f"InlineBackend.print_figure_kwargs = {saving}")
     for drawer, method in (FigureCanvasAgg, "draw_idle"), (RendererAgg, "draw_text"):
         setattr(drawer, method, lambda *_, **__: None)
+    # Seaborn would draw its charts several times over, to fit their margins and legends.
+    for owner, function in (TightLayoutEngine, "execute"), (seaborn.axisgrid, "_draw_figure"):
+        setattr(owner, function, lambda *_: None)
     whole = image.imsave
     image.imsave = lambda file, pixels, **how: whole(file, np.asarray(pixels)[:1, :1], **how)
 
     # Collect garbage seldom, and never look for it among the libraries.
     gc.set_threshold(100_000)
-    for library in "numba", "seaborn", "pulp", "anywidget", "scipy.optimize":
+    for library in "numba", "pulp", "anywidget", "scipy.optimize":
         import_module(library)
     gc.freeze()

@@ -155,6 +155,9 @@ def least_guess(eps, objective):
     return int(2 / eps) - (2 if objective == "max" else 0)
 
 
+# %% quick range(15) -> range(5)
+# %% quick range(25) -> range(8)
+
 # %% change capacity=21 -> capacity=4
 # %% change capacity=9 -> capacity=30
 # %% change 0.367 -> 0.2

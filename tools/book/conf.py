@@ -1,10 +1,16 @@
 """Sphinx's settings for the book."""
 
+import gc
+import sys
 from importlib.metadata import distribution
 
 from sphinx.application import Sphinx
 
 from tools.book import docstrings
+
+gc.set_threshold(100_000)  # by default, Python looks for garbage after every 700 new objects
+# jsonschema would take a second to import this grammar of web addresses, which we never use.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 project = html_title = "drmlab"
 extensions = ["myst_nb", "sphinx.ext.autodoc"]
