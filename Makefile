@@ -31,7 +31,7 @@ test: lint
 	$(RUN) pytest -n 2 --durations 10
 	$(MAKE) test-pandapower VENV=$(VENV)-pandapower
 
-# The same with every seed, and with each notebook run whole for the book.
+# The same with every seed, and with no drafts of the notebooks or the book.
 test-thorough:
 	DRMLAB_THOROUGH=1 $(MAKE) test
 
