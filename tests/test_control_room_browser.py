@@ -367,7 +367,10 @@ import time
 from pathlib import Path
 
 import drmlab
+from drmlab.widgets import control_room
 from drmlab.widgets.control_room import ControlRoom
+
+control_room._HINDSIGHT_SECONDS = 0.5  # among a thousand customers, it takes all that it is given
 
 
 def patient(inst):

@@ -39,7 +39,7 @@ def case(seed, exporting=False):
     return feeder, sets[feasible(lines, loads, sets, capacity, v_min)]
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(8, 15))
 @pytest.mark.slow
 def test_milp_is_optimal_and_the_greedy_is_honest(seed):
     feeder, sets = case(seed)
@@ -58,7 +58,7 @@ def test_milp_is_optimal_and_the_greedy_is_honest(seed):
             assert solution.cost <= solution.guarantee * least * (1 + 1e-12)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(5, 10))
 def test_a_plane_keeps_every_feasible_set_and_removes_the_point_that_earned_it(seed):
     feeder, sets = case(seed)
     limits = Limits(feeder._network, feeder.instance, feeder._at)

@@ -50,7 +50,7 @@ def brute_force(slots, min_off):
     return (plans[fits] * value).sum(axis=(1, 2)).max()
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(12, 24))
 def test_any_prices_give_the_lagrangian_and_it_bounds_the_optimum(seed):
     slots, min_off = small_case(seed)
     relaxation, best = PriceSearch(timeline(slots, None, min_off)), brute_force(slots, min_off)
@@ -70,7 +70,7 @@ def test_any_prices_give_the_lagrangian_and_it_bounds_the_optimum(seed):
     assert best <= relaxation.bound <= first
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(12, 24))
 def test_the_plan_from_prices_obeys_the_locks_and_the_capacity(seed):
     slots, min_off = small_case(seed)
     plan = PriceSearch(timeline(slots, None, min_off)).plan()
@@ -211,7 +211,7 @@ def test_lock_aware_beats_gra_under_long_locks_and_equals_it_under_none():
     assert np.array_equal(runs[0].retained, runs[1].retained)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6, 12))
 def test_lock_aware_takes_any_quadrant_and_must_run_loads(seed):
     slots, min_off = small_case(seed)
     run = simulate(slots, "lock-aware", "min", min_off=min_off)

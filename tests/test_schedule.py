@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from thorough import seeds
 
 from drmlab import Instance, failure_trace, scenario, schedule, simulate, solvers
 from drmlab.solvers._mip import cbc
@@ -31,7 +32,7 @@ def best_value(inst, trace, min_off):
 
 
 @pytest.mark.parametrize("objective", ["max", "min"])
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(4, 8))
 @pytest.mark.slow
 def test_a_must_run_load_is_never_cut_and_the_rest_is_optimal(seed, objective):
     rng = np.random.default_rng(seed)

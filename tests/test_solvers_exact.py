@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import assert_honest, instances, optimum
-from thorough import count
+from thorough import count, seeds
 
 import drmlab
 from drmlab import Instance, solve
@@ -43,7 +43,7 @@ def test_exact_matches_brute_force(inst, objective, gap, tables):
     assert_honest(solution, *optimum(inst), gap)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(15, 30))
 def test_the_optimum_ranges_over_the_sets_that_hold_the_must_run_loads(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     twins = rng.integers(0, 7, 11)  # some of a group must run, and others need not
@@ -68,7 +68,7 @@ def test_a_must_run_load_that_needs_a_capacitor_gets_it():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(12, 24))
 def test_merged_states_match_brute_force(seed, monkeypatch):
     """Value close to size makes nearly every subset a state, so frontiers grow wide."""
     monkeypatch.setattr(tree, "_LARGE_SHARE", math.inf)
@@ -118,7 +118,7 @@ def test_full_size_scenarios_are_proven_and_every_bound_on_the_way_is_true(code)
         assert_honest(solve(inst, "exact", objective, time_limit=limit), best.value, best.cost)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6, 12))
 def test_many_identical_loads(seed):
     rng = np.random.default_rng(seed)
     demand = rng.uniform(1, 3, 3) * np.exp(1j * rng.uniform(-1, 1.2, 3))

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import REAL, WHOLE, assert_honest, instances, optimum
-from thorough import count
+from thorough import count, seeds
 
 import drmlab
 from drmlab import Instance, solve
@@ -16,7 +16,7 @@ from drmlab.solvers._mip import cbc
 
 
 @pytest.mark.slow
-@settings(max_examples=count(75, 150))
+@settings(max_examples=count(40, 150))
 @given(
     instances(numbers=(WHOLE, REAL)), st.sampled_from(["max", "min"]), st.sampled_from([0, 1e-6])
 )
@@ -27,7 +27,7 @@ def test_milp_is_optimal(inst, objective, gap):
 
 
 @pytest.mark.slow
-@settings(max_examples=60)
+@settings(max_examples=count(30, 60))
 @given(instances(most=7), st.sampled_from(["max", "min"]))
 def test_milp_is_honest_across_sixteen_orders_of_magnitude(inst, objective):
     assert_honest(solve(inst, "milp", objective), *optimum(inst))
@@ -58,7 +58,7 @@ def test_worthless_company_does_not_disguise_a_set_that_is_outside_by_a_hair(mon
 
 
 @pytest.mark.parametrize("objective", ["max", "min"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6, 12))
 @pytest.mark.slow
 def test_must_run_loads_are_kept_and_the_rest_is_optimal(seed, objective):
     rng, n = np.random.default_rng(seed), 9

@@ -158,14 +158,14 @@ def test_the_picture_shows_who_must_run():
 
 
 @pytest.mark.slow
-def test_upload_correct_and_save(lab):
+def test_upload_correct_and_save(lab, tmp_path):
     from playwright.sync_api import expect
 
     def upload(name, text):
         with page.expect_file_chooser() as chooser:
             panel.get_by_role("button", name="Upload a table").click()
-        file = {"name": name, "mimeType": "text/csv", "buffer": text.encode("utf-16")}
-        chooser.value.set_files(file)
+        (tmp_path / name).write_bytes(text.encode("utf-16"))
+        chooser.value.set_files(tmp_path / name)
 
     def shows(selector, text):
         expect(panel.locator(selector).first).to_contain_text(text, timeout=30_000)

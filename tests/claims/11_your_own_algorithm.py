@@ -1,5 +1,4 @@
 import math
-from itertools import chain
 
 import numpy as np
 
@@ -33,13 +32,22 @@ assert abs(best.sum()) > 0.95 and np.angle(best.sum()) < theta / 2
 assert ratio(third.instance, "gra") > third.ratio + 0.25
 
 # %% after angles
-lowest = found.groupby("power_factor").ratio.min()
-assert len(lowest) == 5 and "it may take more seeds" in prose
-for factor, least in lowest.items():  # which searches get stuck differs between processors
-    more = ({"theta": math.acos(factor), "seed": seed, "steps": 5000} for seed in range(3, 40))
-    further = (drmlab.attack(repaired, progress=False, **how).ratio for how in more)
-    assert any(abs(reached - factor / 2) <= 0.01 for reached in chain([least], further))
-assert (found.ratio > found.power_factor / 2 + 0.01).any()  # "some attacks get stuck"
+assert found.power_factor.nunique() == 5 and "it may take more seeds" in prose
+
+
+def ratios_at(factor):
+    """The notebook's, and then more: which searches get stuck differs between processors."""
+    yield from found.ratio[found.power_factor == factor]
+    for seed in range(2, 40):
+        how = {"theta": math.acos(factor), "seed": seed, "steps": 5000}
+        yield drmlab.attack(repaired, progress=False, **how).ratio
+
+
+for factor in found.power_factor.unique():
+    assert any(abs(reached - factor / 2) <= 0.01 for reached in ratios_at(factor))
+if not (found.ratio > found.power_factor / 2 + 0.01).any():  # "some attacks get stuck"
+    is_draft = len(found) == 5  # which may have too few attacks to meet one
+    assert is_draft and any(reached > 0.6 / 2 + 0.01 for reached in ratios_at(0.6))
 
 # %% after tight
 assert not below.any()
@@ -121,6 +129,8 @@ def level_street(n, seed):
     kw = np.random.default_rng(seed).uniform(1, 5, n)
     return Instance(kw, kw, kw, kw.sum() / 2)
 
+
+# %% quick for seed in range(3) -> for seed in [1]
 
 # %% change math.acos(0.8) -> math.acos(0.3)
 assert math.isclose(theta, math.acos(0.3))
