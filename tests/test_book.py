@@ -283,6 +283,8 @@ def test_an_arrow_can_be_dragged_with_no_kernel(page, site, name):
 def test_the_town_plays_with_no_kernel(plain_page, site, name):
     visit(plain_page, site / name)
     room = plain_page.locator(".drm-room").first
+    room.get_by_label("Time", exact=True).fill("2")  # the minute before the first failure
+    expect(room.locator(".pg-locked b")).to_have_count(0)
     room.get_by_role("button", name="Play", exact=True).click()
     expect(room.locator(".pg-locked b").first).to_be_visible(timeout=PATIENCE_MS)
     room.get_by_label("Time", exact=True).press("End")

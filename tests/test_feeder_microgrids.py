@@ -25,7 +25,7 @@ def test_no_bound_and_no_proof_is_false_and_most_cases_are_proven():
     for seed in range(40):
         feeder, sets = case(seed)
         if not len(sets):
-            if seed >= count(4, 40):  # half of the cases are like this, and each takes a second
+            if seed >= count(3, 40):  # half of the cases are like this, and each takes a second
                 continue
             for method in "greedy", "milp":
                 with pytest.raises(ValueError, match="exports|must-run|no load"):

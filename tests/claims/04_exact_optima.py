@@ -122,6 +122,7 @@ stubborn = Instance([2] * 12, [0] * 12, [1] * 12, capacity=12)
 # %% wrong cancelling
 opposed = Instance([1, 1], [8, -8], [1, 1], capacity=10)
 
+# %% quick for seed in range(5) -> for seed in range(2)
 # %% quick in range(15) -> in range(4)
 
 # %% change capacity=16 -> capacity=11
