@@ -163,10 +163,11 @@ def test_an_interrupted_sweep_resumes_and_a_finished_one_starts_afresh(tmp_path,
 def test_a_killed_sweep_resumes(tmp_path, trials):
     call = SMALL | {"seeds": 40, "checkpoints": str(tmp_path), "methods": "gra"}
     with subprocess.Popen([sys.executable, "-c", f"import drmlab; drmlab.sweep(**{call})"]) as run:
-        while run.poll() is None and len(list(tmp_path.glob("*.json"))) < 3:
+        while run.poll() is None and len(list(tmp_path.glob("*.json"))) < 4:
             time.sleep(0.005)
         run.send_signal(signal.SIGTERM)
-    saved = len(list(tmp_path.glob("*.json")))
+    # The signal may have cut the last file short, and that trial is run again.
+    saved = sum(file.read_bytes().endswith(b"]") for file in tmp_path.glob("*.json"))
     assert 3 <= saved < 160
     assert len(sweep(**call)) == 320 and trials.count == 160 - saved
 
