@@ -27,8 +27,9 @@ lint: $(VENV)/.with-dev $(JS)/node_modules/.installed
 check: lint
 	$(RUN) pytest -n 2 -q -m "not slow"
 
+# The browser tests often wait, so a third worker keeps two cores busy.
 test: lint
-	$(RUN) pytest -n 2 --durations 10
+	$(RUN) pytest -n 3 --durations 10
 	$(MAKE) test-pandapower VENV=$(VENV)-pandapower
 
 # The same with every seed, and with no drafts of the notebooks or the book.

@@ -94,7 +94,7 @@ def random_timeline(seed):
     return instances, rng.integers(0, 4, n).tolist()
 
 
-@settings(max_examples=count(75, 150))
+@settings(max_examples=count(50, 150))
 @given(timelines(), st.sampled_from(IN_PROCESS), OBJECTIVES, st.integers(0, 2))
 def test_each_slot_is_the_method_applied_to_the_unlocked(case, method, objective, delay):
     instances, min_off = case

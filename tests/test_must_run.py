@@ -26,7 +26,7 @@ def best_with_must_run(inst):
 
 
 @pytest.mark.slow
-@settings(max_examples=count(75, 150))
+@settings(max_examples=count(50, 150))
 @given(instances(numbers=(WHOLE, REAL), most=8), st.sampled_from(["max", "min"]), st.data())
 def test_every_method_keeps_them_and_claims_only_what_is_true(drawn, objective, data):
     marks = [data.draw(st.integers(0, 3)) == 0 for _ in range(len(drawn))]

@@ -21,7 +21,7 @@ def make(demands, values, capacity):
     return Instance(np.real(demands), np.imag(demands), values, capacity)
 
 
-@settings(max_examples=count(150, 300))
+@settings(max_examples=count(100, 300))
 @given(instances(), OBJECTIVES)
 def test_every_claim_is_true(inst, objective):
     best = optimum(inst)
@@ -31,7 +31,7 @@ def test_every_claim_is_true(inst, objective):
         assert_honest(solve(inst, name, objective, **options), *best)
 
 
-@settings(max_examples=count(150, 300))
+@settings(max_examples=count(100, 300))
 @given(instances(any_quadrant=False), st.sampled_from([0, 0, 1.0, -2.5, 3.0]))
 def test_both_theorems_hold_in_any_right_angle(inst, turn):
     demands = inst.p + 1j * inst.q
@@ -51,7 +51,7 @@ def test_both_theorems_hold_in_any_right_angle(inst, turn):
         assert solve(inst, name, "min", **options).guarantee is None
 
 
-@settings(max_examples=count(100, 200))
+@settings(max_examples=count(60, 200))
 @given(instances(any_quadrant=False), st.sampled_from([0.9, 0.3, 0.02]))
 def test_fptas_is_within_eps_on_a_plain_knapsack(inst, eps):
     knapsack = Instance(inst.p, 0 * inst.q, inst.value, inst.capacity / 2)

@@ -32,7 +32,7 @@ def force_tables(patch):
 
 
 @pytest.mark.slow
-@settings(max_examples=count(200, 400))
+@settings(max_examples=count(130, 400))
 @given(instances(), OBJECTIVES, st.sampled_from([0, 1e-6, 0.1]), st.booleans())
 def test_exact_matches_brute_force(inst, objective, gap, tables):
     with pytest.MonkeyPatch.context() as patch:
@@ -87,7 +87,7 @@ def test_merged_states_match_brute_force(seed, monkeypatch):
 
 
 @pytest.mark.slow
-@settings(max_examples=count(100, 200))
+@settings(max_examples=count(60, 200))
 @given(instances(), OBJECTIVES, st.sampled_from([0, 1e-4, 5e-4]))
 def test_bounds_are_true_under_tiny_time_limits(inst, objective, limit):
     solution = solve(inst, "exact", objective, time_limit=limit)

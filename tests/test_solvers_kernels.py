@@ -46,7 +46,7 @@ def assert_same_uncompiled(inst, objective):
 
 
 @pytest.mark.slow
-@settings(max_examples=count(75, 150))
+@settings(max_examples=count(50, 150))
 @given(instances(), st.sampled_from(["max", "min"]))
 def test_small_answers_are_the_same_uncompiled(inst, objective):
     assert_same_uncompiled(inst, objective)

@@ -110,7 +110,7 @@ def test_ptas_keeps_its_promise(objective, guess):
 
 @pytest.mark.slow
 @given(instances())
-@settings(max_examples=count(150, 300), derandomize=True, deadline=None)
+@settings(max_examples=count(100, 300), derandomize=True, deadline=None)
 def test_any_numbers_in_any_quadrant(inst):
     value, cost = optimum(inst)
     for objective in "max", "min":

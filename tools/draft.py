@@ -27,6 +27,7 @@ def prepare(shell: Any, keep_package: bool) -> None:
         for name in [name for name in sys.modules if name.partition(".")[0] == "drmlab"]:
             del sys.modules[name]
     shell.reset(new_session=False)
+    gc.freeze()  # what is left belongs to the libraries, so later resets need not look through it
     import_module("drmlab.solvers.exact").use_compiled()  # which each run would otherwise wait for
 
 
@@ -44,8 +45,4 @@ def _save_work(shell: Any) -> None:
     whole = image.imsave
     image.imsave = lambda file, pixels, **how: whole(file, np.asarray(pixels)[:1, :1], **how)
 
-    # Collect garbage seldom, and never look for it among the libraries.
-    gc.set_threshold(100_000)
-    for library in "numba", "pulp", "anywidget", "scipy.optimize":
-        import_module(library)
-    gc.freeze()
+    gc.set_threshold(100_000)  # collect garbage seldom
