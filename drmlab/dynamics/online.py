@@ -105,21 +105,26 @@ def solve_among(inst: Instance, free: Mask, method: Method, objective: str, **op
 
 def walk(problem: Timeline, rule: Rule, delay: int = 0, always: bool = False) -> Iterator[Slot]:
     """Yield the slots, asking `rule` when something changed, or `always`."""
-    last: Slot | None = None
-    kept, was_locked = np.ones(len(problem.min_off), dtype=bool), b""
+    kept = np.ones(len(problem.min_off), dtype=bool)
     release = np.zeros_like(problem.min_off)  # the first slot in which each may be on again
+    locks_change = 0  # the next slot in which a lock starts or ends
+    unchanged: Slot | None = None  # the last answer, for the slots in which it still holds
     age = 0
     for t, inst in enumerate(problem.instances):
-        locked = release > t
         age = age + 1 if t and inst is problem.instances[t - 1] else 0
-        if last and locked.tobytes() == was_locked and age not in (0, delay) and not always:
-            yield last._replace(solved=False)
+        if unchanged and t < locks_change and age not in (0, delay) and not always:
+            yield unchanged
             continue
+        locked = release > t
         before, kept = kept, _ask(rule, problem, t, ~locked, kept, age)
-        release = np.where(before & ~kept, t + 1 + problem.min_off, release)
-        value, cost, was_locked = worth(inst, kept), worth(inst, ~kept), locked.tobytes()
-        last = Slot(inst, kept, locked, True, inst.load(kept), value, cost)
-        yield last
+        newly_locked = before & ~kept & (problem.min_off > 0)
+        release = np.where(newly_locked, t + 1 + problem.min_off, release)
+        first_release = int(release.min(where=locked, initial=len(problem.instances)))
+        locks_change = t + 1 if newly_locked.any() else first_release
+        value, cost = worth(inst, kept), worth(inst, ~kept)
+        slot = Slot(inst, kept, locked, True, inst.load(kept), value, cost)
+        unchanged = slot._replace(solved=False)
+        yield slot
 
 
 def _ask(rule: Rule, problem: Timeline, t: int, free: Mask, on: Mask, age: int) -> Mask:
