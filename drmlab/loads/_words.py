@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _AMOUNT = re.compile(
     r"\s*([-+]?[.,]?\d[\d.,'\s]*?)\s*((?:kilo|mega|[kmg])?(?:w|watts?|var?))\s*", re.I
@@ -17,6 +18,7 @@ def key(text: object) -> str:
     return "".join(tokens(str(text))).lower()
 
 
+@lru_cache(maxsize=4096)  # each heading is compared with many lists of words
 def bare(heading: str) -> str:
     """The key of a heading without what stands in brackets.
 
