@@ -247,6 +247,8 @@ def test_a_chapter_hides_folds_and_downloads(page, site):
 def test_the_contents_open_on_a_phone(page, site):
     page.set_viewport_size(PHONE)
     visit(page, site / "index.html")
+    fonts = "async () => [...await document.fonts.ready].map(f => f.family + ' ' + f.status)"
+    assert any(re.search("Awesome.* loaded", font) for font in page.evaluate(fonts))  # the icons
     page.locator(".primary-toggle").filter(visible=True).click()
     page.locator(".bd-docs-nav a[href$='02_greedy.html']").click()
     expect(page).to_have_url(re.compile("02_greedy.html$"), timeout=PATIENCE_MS)

@@ -14,7 +14,10 @@ PROJECT = Path(__file__).parent.parent.parent
 _SAVED_PICTURE = re.compile(
     r'reference download internal" download=""(?= href="[^"]+\.(png|gif|svg)")'
 )
-_SPHINX_SEARCH = re.compile(r'<script [^>]*(searchindex|searchtools|language_data)\.js"></script>')
+# The book has its own search, and the theme's style sheet draws the icons without 1.5 MB of script.
+_NEEDLESS_SCRIPT = re.compile(
+    r"<script [^>]*(searchindex|searchtools|language_data|fontawesome)\.js[^>]*></script>"
+)
 
 
 class BookError(Exception):
@@ -77,9 +80,9 @@ def _run_sphinx(source: Path, html: Path, jobs: str) -> None:
 
 
 def _mend_pages(html: Path) -> None:
-    """Let a link to a picture show it, drop Sphinx's search, and give the front page a title."""
+    """Let a link to a picture show it, drop needless scripts, and give the front page a title."""
     for page in html.rglob("*.html"):
         text = _SAVED_PICTURE.sub('reference internal"', page.read_text(encoding="utf-8"))
-        text = _SPHINX_SEARCH.sub("", text)
+        text = _NEEDLESS_SCRIPT.sub("", text)
         text = text.replace("drmlab &#8212; drmlab", "drmlab: who loses power?")
         page.write_text(text, encoding="utf-8")

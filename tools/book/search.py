@@ -10,7 +10,9 @@ from pathlib import Path
 
 from bs4 import BeautifulSoup, Tag
 
-_NOT_PROSE = "script, style, pre, .headerlink, .drm-frames, .drm-offer, .drm-note, .toctree-wrapper"
+# Highlighted code has most of a chapter's tags, so it goes before the page is parsed.
+_CODE = re.compile(r"<(script|style|pre)\b.*?</\1>", re.DOTALL)
+_NOT_PROSE = ".headerlink, .drm-frames, .drm-offer, .drm-note, .toctree-wrapper"
 
 
 def write_index(html: Path, pages: list[Path]) -> None:
@@ -22,7 +24,8 @@ def write_index(html: Path, pages: list[Path]) -> None:
 
 def _sections(html: Path, page: Path) -> Iterator[dict[str, object]]:
     text = (html / page).read_text(encoding="utf-8")
-    article = BeautifulSoup(text[text.index("<article") : text.index("</article>")], "html.parser")
+    text = text[text.index("<article") : text.index("</article>")]
+    article = BeautifulSoup(_CODE.sub("", text), "html.parser")
     for part in article.select(_NOT_PROSE):
         part.extract()
     for formula in article.select(".math"):
