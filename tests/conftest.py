@@ -1,6 +1,7 @@
 import gc
 import os
 import sys
+import threading
 from contextlib import ExitStack
 
 import pytest
@@ -24,6 +25,18 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SLOW_FIXTURES = {"site", "lab", "kernel", "town_runs"}
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Compile the search while the workers start, or several of them would each compile it."""
+    from drmlab.solvers.exact import use_compiled
+
+    threading.Thread(target=use_compiled).start()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests are here to stay, so no collection need look at them
 
 
 @pytest.hookimpl(tryfirst=True)
