@@ -24,7 +24,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-SLOW_FIXTURES = {"site", "lab", "kernel", "town_runs"}
+SLOW_FIXTURES = {"site", "lab", "kernel", "town_hindsight"}
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -121,6 +121,15 @@ def site(tmp_path_factory):
     from tools.book.build import PROJECT, build
 
     return build(PROJECT, tmp_path_factory.mktemp("book"), most_frames=4, is_draft=not THOROUGH)
+
+
+@pytest.fixture(scope="session")
+def town_hindsight():
+    """The best schedule for the control room's town in its own storm, which takes CBC seconds."""
+    from drmlab import schedule
+    from drmlab.widgets.control_room._town import OFF_TIMES, STORM, TOWN
+
+    return schedule(TOWN, capacity=STORM, min_off=OFF_TIMES, time_limit=200)
 
 
 @pytest.fixture

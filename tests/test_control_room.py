@@ -232,10 +232,10 @@ def test_the_browser_runs_as_simulate_does(browser):
 
 
 @pytest.mark.slow
-def test_the_browsers_hindsight_is_the_optimum_that_schedule_proves(browser):
+def test_the_browsers_hindsight_is_the_optimum_that_schedule_proves(browser, town_hindsight):
     chosen = [(world, events) for world, events in worlds() if len(world.supply) == 40]
     if not THOROUGH:
-        del chosen[:8]  # CBC takes seconds over each storm in the town, so keep one
+        del chosen[1:9]  # CBC takes seconds over each storm in the town, so keep the first
     chosen.append((World(site(), np.array([12, 7, 12, 6, 12.0]), np.arange(5), 0.3, 15), []))
     cases = [[_describe(world, {}, "max"), events, {}, ["Hindsight."]] for world, events in chosen]
     solved = 0
@@ -243,9 +243,11 @@ def test_the_browsers_hindsight_is_the_optimum_that_schedule_proves(browser):
         if (slots := found["Hindsight."]) is None:
             assert world.min_off.all()  # twelve locks have too many states
             continue
-        best = drmlab.schedule(
-            world.customers, capacity=trace, min_off=world.min_off, time_limit=200
-        )
+        if world.min_off is OFF_TIMES and np.array_equal(trace, STORM):
+            best = town_hindsight
+        else:
+            storm = {"capacity": trace, "min_off": world.min_off}
+            best = drmlab.schedule(world.customers, time_limit=200, **storm)
         assert best.optimal and slots[-1]["kept"] == pytest.approx(best.value, rel=2e-6)
         assert all(slot["fits"] for slot in slots)
         solved += 1

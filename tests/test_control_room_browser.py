@@ -55,9 +55,9 @@ def opened(blank_page):
 
 
 @pytest.fixture(scope="module")
-def town_runs():
+def town_runs(town_hindsight):
     runs = {label: drmlab.simulate(TOWN, method, **TOWN_STORM) for method, label in LABELS.items()}
-    best = drmlab.schedule(TOWN, time_limit=200, **TOWN_STORM)
+    best = town_hindsight
     assert best.optimal and runs["GRA"].value < 0.95 * best.value < runs["lock-aware"].value
     return runs | {"Hindsight": best}
 

@@ -4,6 +4,7 @@ import ast
 import graphlib
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,7 @@ def test_no_imports_go_in_a_circle():
     assert "drmlab.model" in circle(graph)
 
 
+@cache
 def loads_a_heavy_library(module):
     if module not in PACKAGE:
         return module in HEAVY

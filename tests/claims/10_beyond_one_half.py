@@ -157,6 +157,7 @@ def least_guess(eps, objective):
 
 # %% quick range(15) -> range(5)
 # %% quick range(25) -> range(8)
+# %% quick steps=1500 -> steps=600
 
 # %% change capacity=21 -> capacity=4
 # %% change capacity=9 -> capacity=30

@@ -206,6 +206,8 @@ def my_policy(inst, state):  # too large a bonus
     return solve(inst.with_values(raised), "gra")
 
 
+# %% quick sweep("FUR", 100, 10, -> sweep("FUR", 100, 3,
+
 # %% change capacity[60:65] = 280 -> capacity[30:70] = 100
 assert (abs(plan[30:70] @ homes.demand) <= 100 + TINY).all()
 
