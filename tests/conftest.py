@@ -1,8 +1,9 @@
 import gc
 import os
-import sys
+import runpy
 import threading
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -10,10 +11,10 @@ from thorough import THOROUGH
 
 # The tests keep every core busy, so more BLAS threads would only spin. Subprocesses inherit this.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
-# By default, Python looks for cyclic garbage after every 700 new objects.
-gc.set_threshold(100_000)
-# jsonschema would take a second to import this grammar of web addresses, which we never use.
-sys.modules.setdefault("rfc3987_syntax", None)
+# The tests start dozens of Pythons, as workers, kernels and commands. Each finds this folder.
+STARTUP = Path(__file__).with_name("startup")
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(STARTUP), os.getenv("PYTHONPATH")]))
+runpy.run_path(str(STARTUP / "sitecustomize.py"))
 
 settings.register_profile(
     "seeded",

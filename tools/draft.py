@@ -44,5 +44,3 @@ def _save_work(shell: Any) -> None:
         setattr(owner, function, lambda *_: None)
     whole = image.imsave
     image.imsave = lambda file, pixels, **how: whole(file, np.asarray(pixels)[:1, :1], **how)
-
-    gc.set_threshold(100_000)  # collect garbage seldom
