@@ -1,4 +1,3 @@
-import gc
 import os
 import runpy
 import threading
@@ -34,10 +33,6 @@ def pytest_xdist_setupnodes():
     from drmlab.solvers.exact import use_compiled
 
     threading.Thread(target=use_compiled).start()
-
-
-def pytest_collection_finish():
-    gc.freeze()  # the libraries and the tests are here to stay, so no collection need look at them
 
 
 @pytest.hookimpl(tryfirst=True)
