@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -95,22 +96,24 @@ def profit(answer: Callable[[list[int], int, int], float]) -> None:
 
 @exercise
 def race(answer: Method) -> str:
-    from drmlab.dynamics import failure_trace, off_times, simulate
-
-    totals = np.zeros(3)
-    for seed in range(4):
-        inst, trace = (
-            scenario("FUR", 200, seed),
-            failure_trace(300, seed, capacity=400, mean_gap=10),
-        )
-        storm: dict[str, Any] = {
-            "capacity": trace,
-            "min_off": off_times(inst, seed, slots_per_kva=50),
-        }
-        totals += [
-            simulate(inst, method, **storm).value for method in (answer, "lock-aware", "gra")
-        ]
-    yours, ours = totals[:2] / totals[2] - 1
+    totals = np.array([_kept(answer), _kept_by_ours("lock-aware")])
+    yours, ours = totals / _kept_by_ours("gra") - 1
     result = f"Over GRA, your policy gains {yours:.2%}, and lock-aware gains {ours:.2%}."
     require(yours >= ours / 2, result, of_last_call=False)
     return result
+
+
+def _kept(method: Method) -> float:
+    """The total value that a method keeps in the four storms of the race."""
+    from drmlab.dynamics import failure_trace, off_times, simulate
+
+    total = 0.0
+    for seed in range(4):
+        inst = scenario("FUR", 200, seed)
+        trace = failure_trace(300, seed, capacity=400, mean_gap=10)
+        locks = off_times(inst, seed, slots_per_kva=50)
+        total += simulate(inst, method, capacity=trace, min_off=locks).value
+    return total
+
+
+_kept_by_ours = cache(_kept)  # the rivals are the same at every attempt
