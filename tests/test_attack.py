@@ -15,8 +15,14 @@ def attack(*arguments, **options):
     return drmlab.attack(*arguments, **{"progress": False, "steps": 300} | options)
 
 
+as_in_notebook_4 = pytest.mark.skipif(
+    not THOROUGH, reason="the claims of notebook 4 ask the same, so only a thorough run repeats it"
+)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("degrees", [0, 50, 90] if THOROUGH else [50])  # notebook 4 tries 0 and 90
+@as_in_notebook_4
+@pytest.mark.parametrize("degrees", [0, 50, 90])
 def test_it_comes_within_two_percent_of_theorem_1(degrees):
     theta = math.radians(degrees)
     found = drmlab.attack("gra", theta=theta, progress=False)
@@ -25,6 +31,7 @@ def test_it_comes_within_two_percent_of_theorem_1(degrees):
 
 
 @pytest.mark.slow
+@as_in_notebook_4
 def test_it_comes_within_two_percent_of_theorem_2():
     assert 0.5 * (1 - 2e-6) <= attack("1dpa", steps=2000).ratio < 0.51
 

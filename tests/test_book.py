@@ -222,7 +222,8 @@ def test_every_page_is_listed_is_typeset_fits_a_phone_and_has_working_pictures(p
 
 
 @pytest.mark.slow
-def test_a_chapter_hides_folds_and_downloads(page, site):
+def test_a_chapter_hides_folds_and_downloads(plain_page, site):
+    page = plain_page
     visit(page, site / "notebooks" / "02_greedy.html")
     stored = (PROJECT / "notebooks" / "02_greedy.ipynb").read_bytes()
     link = page.get_by_role("link", name="Download this notebook")
@@ -244,7 +245,8 @@ def test_a_chapter_hides_folds_and_downloads(page, site):
 
 
 @pytest.mark.slow
-def test_the_contents_open_on_a_phone(page, site):
+def test_the_contents_open_on_a_phone(plain_page, site):
+    page = plain_page
     page.set_viewport_size(PHONE)
     visit(page, site / "index.html")
     fonts = "async () => [...await document.fonts.ready].map(f => f.family + ' ' + f.status)"

@@ -11,6 +11,7 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
+from thorough import count
 
 import drmlab
 from drmlab.experiments import _workers, store
@@ -128,7 +129,7 @@ def test_the_same_sweep_runs_on_a_dask_cluster(tmp_path, trials):
     trials.interrupt(after=2, checkpoints=tmp_path / "checkpoints")
     with (
         distributed.LocalCluster(
-            n_workers=2,
+            n_workers=count(1, 2),
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,

@@ -33,7 +33,8 @@ def test_no_bound_and_no_proof_is_false_and_most_cases_are_proven():
             continue
         best = (sets @ feeder.instance.value).max()
         # Two of these cases must rule out their sets one at a time, which takes most of a minute.
-        how = {"objective": ["max", "min"][seed // 2 % 2], "time_limit": count(2, 60)}
+        seconds = count(0.3, 60) if seed in (10, 29) else count(2, 60)
+        how = {"objective": ["max", "min"][seed // 2 % 2], "time_limit": seconds}
         greedy, milp = (feeder.solve(method, **how) for method in ("greedy", "milp"))
         for solution in greedy, milp:
             assert (sets == solution.retained).all(axis=1).any(), seed

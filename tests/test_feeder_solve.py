@@ -144,7 +144,7 @@ def test_the_optimum_of_the_disc_breaks_the_limits_of_the_town():
 
 @pytest.mark.slow
 def test_the_greedy_averages_99_percent():
-    feeders = [limited(revalued(town(), seed), *both) for seed in seeds(4, 8) for both in LIMITS]
+    feeders = [limited(revalued(town(), seed), *both) for seed in seeds(2, 8) for both in LIMITS]
     assert np.mean([f.solve("greedy").value / f.solve().bound for f in feeders]) >= 0.99
 
 

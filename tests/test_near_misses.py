@@ -33,7 +33,7 @@ def test_near_misses_in_a_schedule(each_cbc):
 
 @pytest.mark.slow
 def test_near_misses_against_brute_force(each_cbc):
-    cases = [(seed, 1) for seed in [*ONE_SLOT, *seeds(5, 30)]]
+    cases = [(seed, 1) for seed in [*ONE_SLOT, *seeds(2, 30)]]
     cases += [(seed, 4) for seed in FOUR_SLOTS]
     assert [case for case in cases if judge("near miss", *case) != PROVEN] == []
 

@@ -24,7 +24,10 @@ assert (measured.ratio / measured.guarantee).min() > 1.1
 # %% after attacks
 assert "pushes both almost down to them" in prose
 assert (attacks.found < 1.02 * attacks.guarantee).all()
-for row in attacks.itertuples():
+assert set(attacks.method) == {"gra", "1dpa"}
+for row, degrees in zip(attacks.itertuples(), attacks["θ (degrees)"], strict=True):
+    assert row.found >= row.guarantee * (1 if row.method == "gra" else 1 - 2e-6)
+    assert row.instance.theta <= np.radians(degrees) + 1e-12
     by_cbc = drmlab.solve(row.instance, row.method).value / drmlab.solve(row.instance, "milp").value
     assert np.isclose(by_cbc, row.found, rtol=1e-5)
 

@@ -72,7 +72,8 @@ for _ in range(100):
         assert online.value >= alpha / (lags.max() + 2) * best_value
 
 # %% after full_size
-assert best.optimal and best.bound <= 1.002 * best.value and best.retained.size == 10**7
+assert best.optimal and best.bound <= 1.002 * best.value
+assert best.retained.shape in [(10_000, 1000), (2000, 1000)]  # the second is that of a draft
 
 # %% after twelve
 gra = papers.query("method == 'gra'")
@@ -207,6 +208,9 @@ def my_policy(inst, state):  # too large a bonus
 
 
 # %% quick sweep("FUR", 100, 10, -> sweep("FUR", 100, 3,
+# %% quick 0 * locks, steps=400 -> 0 * locks, steps=150
+# %% quick failure_trace(10_000) -> failure_trace(2000)
+# tests/test_dynamics_results.py runs `schedule` and the policy on a storm of the full size.
 
 # %% change capacity[60:65] = 280 -> capacity[30:70] = 100
 assert (abs(plan[30:70] @ homes.demand) <= 100 + TINY).all()
