@@ -15,6 +15,12 @@ from drmlab.widgets.control_room._settings import World
 from drmlab.widgets.control_room._town import OFF_TIMES, STORM, TOWN
 
 
+@pytest.fixture(autouse=True)
+def patient_solves(monkeypatch):
+    """A room cuts a solve short after 0.1 s, so on a busy machine two equal rooms could differ."""
+    monkeypatch.setattr("drmlab.widgets.control_room._SOLVE_SECONDS", 60)
+
+
 def sent(room, name):
     """The run that the browser was sent: slots x customers."""
     scene = room.scene()
